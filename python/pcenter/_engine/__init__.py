@@ -1,0 +1,5 @@
+"""The default method."""
+
+from .loop import minimise_radius
+
+__all__ = ["minimise_radius"]

@@ -1,0 +1,5 @@
+"""`Instance` and the kinds of distances behind it."""
+
+from .instance import Instance, as_instance
+
+__all__ = ["Instance", "as_instance"]

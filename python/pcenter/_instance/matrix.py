@@ -1,0 +1,171 @@
+"""Dense matrices: from whatever the user holds to an array that Rust reads in place."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .._errors import InputError
+from .source import Source
+
+_EXACT_INTEGERS = 2**53
+_BLOCK_CELLS = 1 << 20
+
+
+class MatrixSource(Source):
+    kind = "matrix"
+
+    def __init__(self, matrix: Any, unreachable: float | None) -> None:
+        if unreachable is not None and not _is_number(unreachable):
+            raise InputError(f"unreachable must be a number, not {unreachable!r}")
+        self.cells = _as_cells(matrix, unreachable)
+        self.shape = self.cells.shape
+        self.unreachable = _as_marker(unreachable, self.cells.dtype)
+        _refuse_inexact(self.cells, self.unreachable)
+        self._loaded = self.load()
+
+    def load(self) -> _native.Distances:
+        try:
+            return _native.dense(self.cells, self.unreachable)
+        except _native.NegativeCell as error:
+            row, column = error.args
+            raise InputError(
+                f"{_cell(row, column)} is negative ({self.cells[row, column]}); "
+                "if that means no route, pass it as unreachable"
+            ) from None
+
+
+def _cell(row: int, column: int) -> str:
+    return f"the distance D[{row}, {column}] (row {row}, column {column})"
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+
+
+def _as_cells(matrix: Any, unreachable: float | None) -> NDArray[Any]:
+    if isinstance(matrix, list | tuple):
+        cells = _from_rows(matrix)
+    elif hasattr(matrix, "columns") and hasattr(matrix, "to_numpy"):
+        cells = _from_frame(matrix)
+    else:
+        cells = np.asarray(matrix)
+    if cells.ndim == 0:
+        hint = "; use pcenter.read for a file" if isinstance(matrix, str) else ""
+        raise InputError(f"D must be a clients × sites matrix, not {type(matrix).__name__}{hint}")
+    if cells.size == 0:
+        raise InputError(f"D is empty (shape {cells.shape}); it needs a client and a site")
+    if cells.ndim != 2:
+        raise InputError(f"D must be 2-D (clients × sites), but it is {cells.ndim}-D")
+    if max(cells.shape) >= 2**32 - 1:
+        raise InputError(f"D has shape {cells.shape}; at most 2**32 - 2 rows or columns fit")
+    if np.ma.is_masked(matrix):
+        mask = np.ma.getmaskarray(matrix)
+        exact = cells.dtype.kind == "f" or (cells.dtype.kind in "iu" and cells.itemsize < 8)
+        cells = np.where(mask, np.nan, cells) if exact else np.where(mask, np.array(None), cells)
+    if cells.dtype.kind in "OUS" or (cells.dtype.kind == "f" and cells.itemsize > 8):
+        return _from_objects(cells, unreachable)
+    if cells.dtype.kind not in "iuf":
+        raise InputError(f"D must hold real numbers, not {cells.dtype}")
+    dtype = np.float32 if cells.dtype.char == "e" else cells.dtype.newbyteorder("=")
+    if cells.dtype != dtype or not cells.flags.aligned:
+        cells = cells.astype(dtype)
+    # A view of our own, so that reshaping the user's array later cannot change ours.
+    return cells.view()
+
+
+def _is_row(value: object) -> bool:
+    return hasattr(value, "__len__") and np.iterable(value) and not isinstance(value, str)
+
+
+def _from_rows(rows: list[Any] | tuple[Any, ...]) -> NDArray[Any]:
+    widths = [len(row) if _is_row(row) else 0 for row in rows]
+    for row, width in enumerate(widths):
+        if width != widths[0]:
+            raise InputError(f"D is ragged: row {row} has {width} cells, row 0 has {widths[0]}")
+    try:
+        cells = np.asarray(rows)
+    except ValueError:
+        raise InputError("D must be 2-D (clients × sites), but some cells are lists") from None
+    # NumPy turns every cell to text if one is, and rounds large integers that stand by floats.
+    if cells.dtype.kind in "US" or _may_be_rounded(cells):
+        return np.array(rows, object)
+    return cells
+
+
+def _from_frame(frame: Any) -> NDArray[Any]:
+    cells: NDArray[Any] = frame.to_numpy()
+    if cells.dtype.kind == "O" or (_may_be_rounded(cells) and not _all_floats(frame)):
+        if hasattr(frame, "rows"):
+            return np.array(frame.rows(), object)
+        return np.where(frame.isna(), np.array(None), frame.astype(object))
+    return cells
+
+
+def _all_floats(frame: Any) -> bool:
+    return all("float" in str(dtype).lower() for dtype in frame.dtypes)
+
+
+def _may_be_rounded(cells: NDArray[Any]) -> bool:
+    return cells.dtype.kind == "f" and bool(
+        ((cells >= np.float64(_EXACT_INTEGERS)) & (cells < np.inf)).any()
+    )
+
+
+def _from_objects(objects: NDArray[Any], unreachable: float | None) -> NDArray[np.float64]:
+    cells = np.empty(objects.shape)
+    for (row, column), value in np.ndenumerate(objects):
+        value = value.item() if isinstance(value, np.generic) else value
+        if value is not None and not _is_number(value):
+            raise InputError(f"{_cell(row, column)} is {value!r}, which is not a number")
+        if value is None or value != value or value == unreachable:
+            cells[row, column] = math.inf
+            continue
+        try:
+            number = float(value)
+        except OverflowError:
+            raise _inexact(row, column, value) from None
+        if isinstance(value, int | np.longdouble) and number != value:
+            raise _inexact(row, column, value)
+        cells[row, column] = number
+    return cells
+
+
+def _as_marker(unreachable: Any, dtype: np.dtype[Any]) -> float | None:
+    """`unreachable` in the matrix's own type, or None if no cell can equal it."""
+    if unreachable is None or abs(unreachable) > 1.8e308 or not math.isfinite(unreachable):
+        return None
+    if dtype.kind == "f":
+        return float(unreachable)
+    limits = np.iinfo(dtype)
+    whole = int(unreachable)
+    return whole if whole == unreachable and limits.min <= whole <= limits.max else None
+
+
+def _refuse_inexact(cells: NDArray[Any], marker: float | None) -> None:
+    """Two integers that round to one float would merge, and could change the answer."""
+    if cells.dtype.kind == "f" or cells.itemsize < 8 or cells.max() <= _EXACT_INTEGERS:
+        return
+    step = max(1, _BLOCK_CELLS // cells.shape[1])
+    for first in range(0, len(cells), step):
+        block = cells[first : first + step]
+        with np.errstate(invalid="ignore"):
+            rounded = block.astype(np.float64)
+            inexact = (rounded.astype(cells.dtype) != block) | (block == np.iinfo(cells.dtype).max)
+        if marker is not None:
+            inexact &= block != marker
+        for row, column in np.argwhere(inexact & (block > 0))[:1]:
+            raise _inexact(first + row, column, block[row, column])
+
+
+def _inexact(row: int, column: int, value: object) -> InputError:
+    return InputError(
+        f"{_cell(row, column)} is {value}, which a 64-bit float cannot hold exactly; "
+        "rescale the distances, or pass it as unreachable if it means no route"
+    )

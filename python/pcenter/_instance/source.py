@@ -1,0 +1,45 @@
+"""What each kind of distances gives to `Instance`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _native
+from .._types import Floats
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """Where clients and sites lie on a map: rows of (x, y), or (longitude, latitude)."""
+
+    clients: Floats
+    sites: Floats
+    geographic: bool
+
+
+class Source:
+    """The arrays that define the distances, and the native object that reads them.
+
+    A subclass keeps its arrays as attributes and builds the native object in `load`.
+    """
+
+    shape: tuple[int, int]
+    kind: str
+    _loaded: _native.Distances | None = None
+
+    def load(self) -> _native.Distances:
+        raise NotImplementedError
+
+    @property
+    def native(self) -> _native.Distances:
+        if self._loaded is None:
+            self._loaded = self.load()
+        return self._loaded
+
+    @property
+    def coordinates(self) -> Coordinates | None:
+        return None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_loaded": None}

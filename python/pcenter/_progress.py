@@ -1,0 +1,59 @@
+"""Live bounds on a terminal, in a notebook or in a log."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ._errors import InputError
+from ._stats import Progress
+
+Watcher = Callable[[Progress], object]
+
+
+@contextmanager
+def watching(progress: object) -> Iterator[Watcher | None]:
+    """What to call on each improvement, given the `progress` argument."""
+    if progress is None or progress is False:
+        yield None
+    elif progress is True:
+        display = _Display()
+        try:
+            yield display.update
+        finally:
+            display.close()
+    elif callable(progress):
+        yield progress
+    else:
+        raise InputError(f"progress must be True, False or a callable, not {progress!r}")
+
+
+class _Display:
+    def __init__(self) -> None:
+        self._in_place = sys.stderr.isatty() or "ipykernel" in sys.modules
+        self._latest: Progress | None = None
+        self._shown: Progress | None = None
+
+    def update(self, progress: Progress) -> None:
+        self._latest = progress
+        # A log gets a line a second at most; a line that rewrites itself can take every change.
+        if self._in_place or self._shown is None or progress.seconds >= self._shown.seconds + 1:
+            self._show(progress)
+
+    def _show(self, progress: Progress) -> None:
+        self._shown = progress
+        radius = "none yet" if progress.radius == math.inf else f"{progress.radius:.8g}"
+        line = (
+            f"{progress.seconds:7.2f} s   radius {radius:<12} "
+            f"lower bound {progress.lower_bound:<12.8g} gap {progress.gap:7.2%}"
+        )
+        sys.stderr.write(f"\r{line}" if self._in_place else f"{line}\n")
+        sys.stderr.flush()
+
+    def close(self) -> None:
+        if self._latest is not None and self._latest is not self._shown:
+            self._show(self._latest)
+        if self._in_place and self._shown is not None:
+            sys.stderr.write("\n")

@@ -1,0 +1,137 @@
+"""`Result` and `Status`."""
+
+from __future__ import annotations
+
+import dataclasses
+import enum
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._certificate import Certificate
+from ._instance.labels import Axis, list_labels
+from ._instance.source import Coordinates
+from ._stats import Stats, relative_gap
+from ._types import Floats, Labels, Positions
+
+
+class Status(str, enum.Enum):
+    """Why the run ended. Each compares equal to its string."""
+
+    OPTIMAL = "optimal"
+    GAP_LIMIT = "gap_limit"
+    TIME_LIMIT = "time_limit"
+    INTERRUPTED = "interrupted"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What tables and maps of a result need from the instance, without its distances."""
+
+    clients: Axis
+    sites: Axis
+    slots: Positions
+    """Each client's center as a position in `Result.centers`, or -1."""
+    coordinates: Coordinates | None = None
+    demand: Floats | None = None
+    weights: Floats | None = None
+    fixed: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A choice of centers, and how good it is. Frozen and picklable.
+
+    Attributes
+    ----------
+    status
+        ``"optimal"`` only when ``lower_bound == radius`` is proven.
+    radius
+        The largest distance from a client to its nearest center, recomputed from the centers.
+        It is infinite if the run was cut short before it found sites that reach everyone.
+    lower_bound
+        No choice of p sites has a smaller radius.
+    centers, center_indices
+        The labels and the positions of the open sites, in site order.
+    assignment, distances
+        For each client, the label of its nearest center (None without one) and the distance.
+    mean_distance
+        The mean of `distances`.
+    critical_clients
+        The labels of the clients at exactly the radius.
+    outliers
+        The labels of the clients left beyond the radius.
+    certificate
+        A proof for `pcenter.verify`, if one was asked for.
+    stats
+        Times, work counters and the bounds over time.
+    """
+
+    status: Status
+    radius: float
+    lower_bound: float
+    centers: list[Any]
+    center_indices: list[int]
+    assignment: Labels
+    distances: Floats
+    mean_distance: float
+    critical_clients: list[Any]
+    outliers: list[Any]
+    certificate: Certificate | None = None
+    stats: Stats
+    _scene: Scene
+
+    @property
+    def gap(self) -> float:
+        """``(radius - lower_bound) / radius``, and 0 when they are equal."""
+        return relative_gap(self.radius, self.lower_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as strict JSON values. Infinity becomes None."""
+        names = [field.name for field in dataclasses.fields(self) if field.name != "_scene"]
+        names.insert(names.index("lower_bound") + 1, "gap")
+        return {name: to_json(getattr(self, name)) for name in names}
+
+    def to_frame(self) -> Any:
+        """A pandas frame with one row for each client."""
+        from ._report import result_frame
+
+        return result_frame(self)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw a map, or without coordinates the distances by center, and return the `Axes`."""
+        from ._report import plot_result
+
+        return plot_result(self, ax)
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(status={self.status.value!r}, radius={self.radius!r}, "
+            f"lower_bound={self.lower_bound!r}, centers=[{list_labels(self.centers, 12)}])"
+        )
+
+
+def to_json(value: Any) -> Any:
+    if isinstance(value, enum.Enum):
+        return value.value
+    if isinstance(value, np.ndarray | np.generic):
+        plain = value.dtype.kind in "iu" or (value.dtype.kind == "f" and np.isfinite(value).all())
+        return value.tolist() if plain else to_json(value.tolist())
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, list | tuple):
+        return [to_json(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): to_json(item) for key, item in value.items()}
+    if hasattr(value, "to_dict"):
+        return value.to_dict()
+    if dataclasses.is_dataclass(value):
+        return to_json(vars(value))
+    return str(value)

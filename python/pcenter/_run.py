@@ -1,0 +1,148 @@
+"""One run: its best solution and bound, its records, and how it stops."""
+
+from __future__ import annotations
+
+import math
+import queue
+import threading
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from . import _native
+from ._certificate import Refutation
+from ._errors import PCenterError
+from ._problem import NO_SITES
+from ._stats import Progress, Stats, relative_gap
+from ._types import Positions
+
+
+class Run:
+    """Methods report to it with `offer` and `lift`, and work until it is `closed`.
+
+    When time is up or Ctrl-C was pressed, `control.check()` and long native calls raise
+    `_native.Stopped`, which a method simply lets pass.
+    """
+
+    def __init__(
+        self,
+        time_limit: float | None,
+        threads: int,
+        gap: float = 0.0,
+        seed: int = 0,
+        certify: bool = False,
+    ) -> None:
+        self._start = time.perf_counter()
+        self.control = _native.Control(time_limit, threads)
+        self.gap = gap
+        self.seed = seed
+        self.centers: Positions = NO_SITES
+        self.radius = math.inf
+        self.lower_bound = 0.0
+        self.interrupted = False
+        self.certify = certify
+        self.proof: Refutation | None = None
+        """With `certify`, why `lower_bound` holds. It holds for any smaller p too."""
+        self.witnesses: Positions = NO_SITES
+        """Clients that were hard to serve: a hint to the default method, which also updates it."""
+        self.counters: Counter[str] = Counter()
+        self.models: list[dict[str, Any]] = []
+        self._phases: defaultdict[str, float] = defaultdict(float)
+        self._history: list[Progress] = []
+        self._events: queue.SimpleQueue[Progress | BaseException | None] = queue.SimpleQueue()
+        self._watched = False
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def closed(self) -> bool:
+        """Whether the bounds are as close as was asked."""
+        if self.radius == math.inf:
+            return self.lower_bound == math.inf
+        return relative_gap(self.radius, self.lower_bound) <= self.gap
+
+    def offer(self, centers: Positions, radius: float) -> None:
+        """Keep `centers` if they are better. `radius` must be recomputed from them."""
+        if radius < self.radius:
+            self.centers, self.radius = centers, radius
+            self._record()
+
+    def lift(self, lower_bound: float, proof: Refutation | None = None) -> None:
+        """Take a proven bound. Infinity says that the problem is infeasible."""
+        if lower_bound > self.lower_bound:
+            self.lower_bound, self.proof = lower_bound, proof
+            self._record()
+
+    def _record(self) -> None:
+        if self.lower_bound > self.radius:
+            raise PCenterError(
+                f"internal error: the bound {self.lower_bound!r} exceeds the radius "
+                f"{self.radius!r}; were the distances changed during the run?"
+            )
+        self._history.append(Progress(self.seconds, self.lower_bound, self.radius))
+        if self._watched:
+            self._events.put(self._history[-1])
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._phases[name] += time.perf_counter() - start
+
+    def stats(self, method: str) -> Stats:
+        phases, counters = dict(self._phases), dict(self.counters)
+        return Stats(method, self.seconds, phases, counters, list(self._history), list(self.models))
+
+    def execute(
+        self, work: Callable[[], None], watcher: Callable[[Progress], object] | None = None
+    ) -> None:
+        """Run `work` until it ends, time is up, or Ctrl-C sets `interrupted`.
+
+        Python handles signals only between bytecodes of the main thread, so the work goes to
+        another thread while the caller's waits, and calls `watcher`.
+        """
+        self._watched = watcher is not None
+        worker = threading.Thread(target=self._guard, args=(work,), name="pcenter", daemon=True)
+        try:
+            worker.start()
+            self._relay(watcher)
+        except BaseException as error:
+            self.control.cancel()
+            if not isinstance(error, KeyboardInterrupt):
+                raise
+            self.interrupted = True
+        finally:
+            if worker.ident is not None:
+                worker.join()
+            self._watched = False
+            self._events = queue.SimpleQueue()
+
+    def _guard(self, work: Callable[[], None]) -> None:
+        try:
+            work()
+        except _native.Stopped:
+            pass
+        except BaseException as error:
+            panic = type(error).__name__ == "PanicException"
+            self._events.put(PCenterError(f"internal error: {error}") if panic else error)
+        self._events.put(None)
+
+    def _relay(self, watcher: Callable[[Progress], object] | None) -> None:
+        while True:
+            try:
+                # An endless wait would not see a signal that another thread received.
+                event = self._events.get(timeout=0.1)
+            except queue.Empty:
+                continue
+            if event is None:
+                return
+            if isinstance(event, BaseException):
+                raise event
+            if watcher is not None:
+                watcher(event)

@@ -1,0 +1,56 @@
+"""What a run records about itself."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+
+def relative_gap(radius: float, lower_bound: float) -> float:
+    if lower_bound >= radius:
+        return 0.0
+    return 1.0 if radius == math.inf else (radius - lower_bound) / radius
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The bounds after an improvement, `seconds` into the run."""
+
+    seconds: float
+    lower_bound: float
+    radius: float
+
+    @property
+    def gap(self) -> float:
+        """``(radius - lower_bound) / radius``."""
+        return relative_gap(self.radius, self.lower_bound)
+
+
+@dataclass(frozen=True)
+class Stats:
+    """How the result was reached. Which keys the dictionaries have depends on the method.
+
+    Attributes
+    ----------
+    method
+        The method that ran.
+    seconds
+        Wall-clock time of the whole call.
+    phases
+        Seconds by phase.
+    counters
+        Work done, such as ``rounds``, ``lp_solves``, ``nodes`` and ``pivots``. With ``threads=1``
+        and no time limit they repeat exactly.
+    history
+        The bounds after each improvement.
+    models
+        The size and outcome of each LP round or exact solve.
+    """
+
+    method: str
+    seconds: float
+    phases: dict[str, float] = field(default_factory=dict)
+    counters: dict[str, int] = field(default_factory=dict)
+    history: list[Progress] = field(default_factory=list, repr=False)
+    models: list[dict[str, Any]] = field(default_factory=list, repr=False)

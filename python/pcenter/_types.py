@@ -1,0 +1,10 @@
+"""Type aliases shared by the package."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Positions = NDArray[np.int64]
+Labels = NDArray[Any]

@@ -1,0 +1,25 @@
+//! `pcenter._native`: converts arrays, releases the GIL and maps errors. No logic lives here.
+
+use pyo3::prelude::*;
+
+mod control;
+mod convert;
+mod distances;
+mod paper;
+mod planning;
+mod problem;
+mod sources;
+mod table;
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    control::register(module)?;
+    paper::register(module)?;
+    planning::register(module)?;
+    sources::register(module)?;
+    table::register(module)?;
+    distances::register(module)?;
+    problem::register(module)?;
+    Ok(())
+}

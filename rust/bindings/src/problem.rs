@@ -1,0 +1,90 @@
+use numpy::{PyArray2, PyReadonlyArray1};
+use pcenter_core::{problem, spare};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::control::Control;
+use crate::convert::{Array, Positions, fill_rows, positions, to_positions};
+use crate::distances::{Distances, to_trips};
+
+#[pyclass(frozen, module = "pcenter._native")]
+pub struct Problem {
+    pub inner: problem::Problem,
+    _distances: Py<Distances>,
+}
+
+impl Problem {
+    pub fn sites(&self, sites: &Positions<'_>) -> PyResult<Vec<u32>> {
+        positions(sites, self.inner.num_sites())
+    }
+
+    pub fn clients(&self, clients: &Positions<'_>) -> PyResult<Vec<u32>> {
+        positions(clients, self.inner.num_clients())
+    }
+}
+
+#[pymethods]
+impl Problem {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        distances: Py<Distances>,
+        weights: Option<PyReadonlyArray1<'_, f64>>,
+        fixed: Positions<'_>,
+        forbidden: Positions<'_>,
+        control: &Control,
+    ) -> PyResult<Self> {
+        let data = distances.get().inner.clone();
+        let weights = weights.map(|weights| weights.as_array().to_vec());
+        if weights.as_ref().is_some_and(|weights| weights.len() != data.num_clients()) {
+            return Err(PyValueError::new_err("expected one weight for each client"));
+        }
+        let fixed = positions(&fixed, data.num_sites())?;
+        let forbidden = positions(&forbidden, data.num_sites())?;
+        let inner =
+            py.detach(|| problem::Problem::new(data, weights, fixed, &forbidden, &control.0));
+        Ok(Self { inner, _distances: distances })
+    }
+
+    fn rows<'py>(
+        &self,
+        py: Python<'py>,
+        clients: Positions<'py>,
+        control: &Control,
+    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        let fill = |client, row: &mut [f64]| self.inner.fill_row(client, row);
+        fill_rows(py, &self.clients(&clients)?, self.inner.num_sites(), &control.0, fill)
+    }
+
+    fn trips<'py>(
+        &self,
+        py: Python<'py>,
+        centers: Positions<'py>,
+        control: &Control,
+    ) -> PyResult<(Array<'py, i64>, Array<'py, f64>)> {
+        let centers = self.sites(&centers)?;
+        Ok(to_trips(py, py.detach(|| self.inner.trips(None, &centers, &control.0))))
+    }
+
+    fn radius(&self, py: Python<'_>, centers: Positions<'_>, control: &Control) -> PyResult<f64> {
+        let centers = self.sites(&centers)?;
+        let worst = py.detach(|| self.inner.stragglers(&centers, &control.0));
+        Ok(worst.iter().flatten().fold(0.0, |radius, worst| worst.distance.max(radius)))
+    }
+
+    fn open_spares<'py>(
+        &self,
+        py: Python<'py>,
+        centers: Positions<'py>,
+        p: usize,
+        control: &Control,
+    ) -> PyResult<Array<'py, i64>> {
+        let mut centers = self.sites(&centers)?;
+        py.detach(|| spare::open_spares(&self.inner, &mut centers, p, &control.0));
+        Ok(to_positions(py, &centers))
+    }
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Problem>()
+}

@@ -1,0 +1,245 @@
+//! A matrix of any real type and memory order, read in place.
+
+use ndarray::ArrayView2;
+
+use super::{Ball, Coverage, Distances, Trip, coverage_by_rows};
+use crate::bits::BitSet;
+use crate::control::{Control, Stopped};
+
+/// A type of matrix cell. The caller makes sure that every value is exact as an `f64`.
+pub trait Element: Copy + PartialEq + Send + Sync {
+    /// The value as a float.
+    fn widen(self) -> f64;
+
+    /// The same cells without a copy, if they are `f64` already.
+    fn as_f64(_cells: &[Self]) -> Option<&[f64]> {
+        None
+    }
+}
+
+impl Element for f64 {
+    fn widen(self) -> f64 {
+        self
+    }
+
+    fn as_f64(cells: &[f64]) -> Option<&[f64]> {
+        Some(cells)
+    }
+}
+
+macro_rules! widening {
+    ($($cell:ty),*) => {$(
+        impl Element for $cell {
+            fn widen(self) -> f64 {
+                self as f64
+            }
+        }
+    )*};
+}
+widening!(f32, i8, i16, i32, i64, u8, u16, u32, u64);
+
+/// Hides the cell type, so that the kernels are compiled once.
+trait Cells: Send + Sync {
+    /// The client's row, in which NaN or infinity means "no route".
+    fn row<'a>(&'a self, client: u32, scratch: &'a mut Vec<f64>) -> &'a [f64];
+    fn trip(&self, client: u32, centers: &[u32]) -> Trip;
+    fn has_negative(&self, client: u32) -> bool;
+}
+
+struct Typed<'a, T> {
+    cells: ArrayView2<'a, T>,
+    unreachable: Option<T>,
+}
+
+impl<T: Element> Typed<'_, T> {
+    #[inline(always)]
+    fn distance(&self, cell: T) -> f64 {
+        if Some(cell) == self.unreachable { f64::INFINITY } else { cell.widen() }
+    }
+}
+
+impl<T: Element> Cells for Typed<'_, T> {
+    fn row<'a>(&'a self, client: u32, scratch: &'a mut Vec<f64>) -> &'a [f64] {
+        let row = self.cells.row(client as usize);
+        scratch.clear();
+        match (row.to_slice(), self.unreachable) {
+            (Some(cells), None) => match T::as_f64(cells) {
+                Some(cells) => return cells,
+                None => scratch.extend(cells.iter().map(|cell| cell.widen())),
+            },
+            _ => scratch.extend((0..row.len()).map(|site| self.distance(row[site]))),
+        }
+        scratch
+    }
+
+    fn trip(&self, client: u32, centers: &[u32]) -> Trip {
+        let row = self.cells.row(client as usize);
+        let mut best = Trip::NONE;
+        for (slot, &site) in (0u32..).zip(centers) {
+            let distance = self.distance(row[site as usize]);
+            if distance < best.distance {
+                best = Trip { slot, distance };
+            }
+        }
+        // Adding zero turns -0.0 into 0.0.
+        Trip { distance: best.distance + 0.0, ..best }
+    }
+
+    fn has_negative(&self, client: u32) -> bool {
+        any_negative(self.row(client, &mut Vec::new()))
+    }
+}
+
+/// A clients × sites matrix. NaN, infinity and the `unreachable` marker mean "no route".
+pub struct Dense<'a> {
+    cells: Box<dyn Cells + 'a>,
+    shape: (usize, usize),
+}
+
+impl<'a> Dense<'a> {
+    /// Wraps `cells`, or returns the first `(client, site)` whose distance is negative.
+    pub fn new<T: Element>(
+        cells: ArrayView2<'a, T>,
+        unreachable: Option<T>,
+    ) -> Result<Self, (usize, usize)> {
+        let typed = Typed { cells, unreachable };
+        let by_columns = cells.strides()[0].abs() < cells.strides()[1].abs();
+        let lines = Typed { cells: if by_columns { cells.t() } else { cells.view() }, unreachable };
+        if (0..lines.cells.nrows() as u32).any(|line| lines.has_negative(line)) {
+            let negative = cells.indexed_iter().find(|&(_, &cell)| typed.distance(cell) < 0.0);
+            if let Some((position, _)) = negative {
+                return Err(position);
+            }
+        }
+        Ok(Self { shape: cells.dim(), cells: Box::new(typed) })
+    }
+}
+
+impl Distances for Dense<'_> {
+    fn num_clients(&self) -> usize {
+        self.shape.0
+    }
+
+    fn num_sites(&self) -> usize {
+        self.shape.1
+    }
+
+    fn within(&self, ball: Ball, visit: &mut dyn FnMut(u32, f64)) {
+        for (site, &distance) in (0u32..).zip(self.cells.row(ball.client, &mut Vec::new())) {
+            if distance <= ball.radius {
+                visit(site, distance + 0.0);
+            }
+        }
+    }
+
+    fn nearest(&self, clients: Option<&[u32]>, centers: &[u32], control: &Control) -> Vec<Trip> {
+        const CHUNK: usize = 1024;
+        let mut trips = vec![Trip::NONE; clients.map_or(self.shape.0, <[u32]>::len)];
+        let work = trips.len() * centers.len() * 4;
+        control.map(trips.chunks_mut(CHUNK).enumerate(), work, |(chunk, trips)| {
+            for (position, trip) in (chunk * CHUNK..).zip(trips) {
+                let client = clients.map_or(position as u32, |clients| clients[position]);
+                *trip = self.cells.trip(client, centers);
+            }
+        });
+        trips
+    }
+
+    fn fill_row(&self, client: u32, row: &mut [f64]) {
+        for (target, &distance) in row.iter_mut().zip(self.cells.row(client, &mut Vec::new())) {
+            *target = if distance.is_nan() { f64::INFINITY } else { distance + 0.0 };
+        }
+    }
+
+    fn coverage(
+        &self,
+        balls: &[Ball],
+        usable: &BitSet,
+        control: &Control,
+    ) -> Result<Coverage, Stopped> {
+        coverage_by_rows(self.shape.1, balls, control, |balls, rows| {
+            let (mut scratch, mut words) = (Vec::new(), vec![0; usable.words().len()]);
+            for ball in balls {
+                mark_within(self.cells.row(ball.client, &mut scratch), ball.radius, &mut words);
+                rows.push_words(
+                    words.iter().zip(usable.words()).map(|(near, usable)| near & usable),
+                );
+            }
+        })
+    }
+
+    fn next_distance(&self, ball: Ball, limit: f64) -> f64 {
+        least_above(self.cells.row(ball.client, &mut Vec::new()), ball.radius, limit)
+    }
+
+    fn best_site(&self, group: &[(u32, f64)], usable: &BitSet, limit: f64) -> Option<(u32, f64)> {
+        let (mut scratch, mut worst) = (Vec::new(), vec![0.0; self.shape.1]);
+        for &(client, weight) in group {
+            raise_to(&mut worst, self.cells.row(client, &mut scratch), weight);
+        }
+        let (mut best, mut limit) = (None, limit);
+        for (site, &cost) in (0u32..).zip(&worst) {
+            if cost < limit && usable.contains(site) {
+                (best, limit) = (Some((site, cost)), cost);
+            }
+        }
+        best
+    }
+}
+
+vectorised! {
+    fn any_negative(row: &[f64]) -> bool {
+        let mut negative = 0;
+        for &distance in row {
+            negative |= u64::from(distance < 0.0);
+        }
+        negative != 0
+    }
+}
+
+vectorised! {
+    fn mark_within(row: &[f64], radius: f64, words: &mut [u64]) {
+        #[inline(always)]
+        fn mark(distances: &[f64], radius: f64) -> u64 {
+            let mut word = 0;
+            for (bit, &distance) in distances.iter().enumerate() {
+                word |= u64::from(distance <= radius) << bit;
+            }
+            word
+        }
+        let (whole, rest) = row.as_chunks::<64>();
+        for (word, distances) in words.iter_mut().zip(whole) {
+            *word = mark(distances, radius);
+        }
+        if !rest.is_empty() {
+            words[whole.len()] = mark(rest, radius);
+        }
+    }
+}
+
+vectorised! {
+    fn least_above(row: &[f64], radius: f64, limit: f64) -> f64 {
+        let keep = |least: f64, distance: f64| {
+            let above = if distance > radius { distance } else { limit };
+            if above < least { above } else { least }
+        };
+        let (whole, rest) = row.as_chunks::<16>();
+        let mut lanes = [limit; 16];
+        for distances in whole {
+            for (lane, &distance) in lanes.iter_mut().zip(distances) {
+                *lane = keep(*lane, distance);
+            }
+        }
+        lanes.iter().chain(rest).fold(limit, |least, &distance| keep(least, distance))
+    }
+}
+
+vectorised! {
+    fn raise_to(worst: &mut [f64], row: &[f64], weight: f64) {
+        for (worst, &distance) in worst.iter_mut().zip(row) {
+            let cost = weight * distance;
+            let cost = if cost.is_nan() { f64::INFINITY } else { cost };
+            *worst = if cost > *worst { cost } else { *worst };
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! What the solver asks of the data, and the kinds of data that answer.
+
+mod dense;
+
+pub use dense::{Dense, Element};
+
+use crate::bits::{BitRows, BitSet};
+use crate::control::{Control, Stopped};
+
+/// The slot of a client that reaches no center.
+pub const NO_CENTER: u32 = u32::MAX;
+
+/// The sites at most `radius` from `client`. The radius is finite.
+#[derive(Clone, Copy, Debug)]
+pub struct Ball {
+    /// The client at the middle.
+    pub client: u32,
+    /// Included in the ball.
+    pub radius: f64,
+}
+
+/// A client's nearest center.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Trip {
+    /// The center's position in the list of centers, or [`NO_CENTER`]. Ties go to the first.
+    pub slot: u32,
+    /// Infinite when there is no route.
+    pub distance: f64,
+}
+
+impl Trip {
+    /// No center is reachable.
+    pub const NONE: Self = Self { slot: NO_CENTER, distance: f64::INFINITY };
+}
+
+/// The worst-served client of one center, or a client that reaches none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Straggler {
+    /// The client.
+    pub client: u32,
+    /// The distance to its nearest center.
+    pub distance: f64,
+}
+
+/// Sites, each with the balls that hold it.
+pub struct Coverage {
+    /// One site for each row of `balls`.
+    pub sites: Vec<u32>,
+    /// Positions in the list of balls.
+    pub balls: BitRows,
+}
+
+/// Distances from clients to sites: non-negative, infinite for "no route", never NaN.
+///
+/// One pair must yield the same float from every method, since the solver compares without a
+/// tolerance. Only the shape, [`Self::within`] and [`Self::nearest`] are required; the rest have
+/// plain defaults that a kind of data overrides where it can do better.
+pub trait Distances: Send + Sync {
+    /// The number of clients.
+    fn num_clients(&self) -> usize;
+
+    /// The number of sites.
+    fn num_sites(&self) -> usize;
+
+    /// Visits each site in the ball once, with its distance, in any order.
+    fn within(&self, ball: Ball, visit: &mut dyn FnMut(u32, f64));
+
+    /// The trip of each of `clients`, or of every client. It finishes even after the deadline,
+    /// because a result needs it.
+    fn nearest(&self, clients: Option<&[u32]>, centers: &[u32], control: &Control) -> Vec<Trip>;
+
+    /// Writes the client's distance to every site.
+    fn fill_row(&self, client: u32, row: &mut [f64]) {
+        row.fill(f64::INFINITY);
+        let everywhere = Ball { client, radius: f64::MAX };
+        self.within(everywhere, &mut |site, distance| row[site as usize] = distance);
+    }
+
+    /// Which balls hold each usable site.
+    ///
+    /// A site may be left out if it is in no ball, or if a listed site is in all its balls.
+    fn coverage(
+        &self,
+        balls: &[Ball],
+        usable: &BitSet,
+        control: &Control,
+    ) -> Result<Coverage, Stopped> {
+        coverage_by_rows(self.num_sites(), balls, control, |balls, rows| {
+            let mut sites = Vec::new();
+            for &ball in balls {
+                self.within(ball, &mut |site, _| sites.push(site));
+                sites.retain(|&site| usable.contains(site));
+                sites.sort_unstable();
+                rows.push_sorted(sites.drain(..));
+            }
+        })
+    }
+
+    /// The client's smallest distance above the ball's radius, or `limit` if that is smaller.
+    fn next_distance(&self, ball: Ball, limit: f64) -> f64 {
+        let mut next = limit;
+        self.within(Ball { radius: limit.min(f64::MAX), ..ball }, &mut |_, distance| {
+            if distance > ball.radius {
+                next = next.min(distance);
+            }
+        });
+        next
+    }
+
+    /// The usable site with the least largest `weight * distance` over `group`'s
+    /// `(client, weight)` pairs, and that value, provided it is below `limit`.
+    fn best_site(&self, group: &[(u32, f64)], usable: &BitSet, limit: f64) -> Option<(u32, f64)> {
+        let mut found: Vec<(u32, f64)> = Vec::new();
+        for &(client, weight) in group {
+            let ball = Ball { client, radius: (limit / weight).min(f64::MAX) };
+            self.within(ball, &mut |site, distance| found.push((site, weight * distance)));
+        }
+        found.sort_unstable_by_key(|&(site, _)| site);
+        found
+            .chunk_by(|a, b| a.0 == b.0)
+            .filter(|costs| costs.len() == group.len() && usable.contains(costs[0].0))
+            .map(|costs| (costs[0].0, costs.iter().fold(0.0, |worst, cost| cost.1.max(worst))))
+            .filter(|&(_, worst)| worst < limit)
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// What [`stragglers`] gives for every client's trip, up to the choice among ties.
+    fn stragglers(&self, centers: &[u32], control: &Control) -> Vec<Option<Straggler>> {
+        stragglers(&self.nearest(None, centers, control), centers.len())
+    }
+}
+
+/// Each center's farthest client, if it serves any, and then one client that reaches no center.
+pub fn stragglers(trips: &[Trip], num_centers: usize) -> Vec<Option<Straggler>> {
+    let mut worst: Vec<Option<Straggler>> = vec![None; num_centers + 1];
+    for (client, &Trip { slot, distance }) in (0u32..).zip(trips) {
+        let worst = &mut worst[num_centers.min(slot as usize)];
+        if worst.is_none_or(|worst| distance > worst.distance) {
+            *worst = Some(Straggler { client, distance });
+        }
+    }
+    worst
+}
+
+/// Builds a [`Coverage`] from `push_rows`, which appends one row of sites for each ball given.
+fn coverage_by_rows(
+    num_sites: usize,
+    balls: &[Ball],
+    control: &Control,
+    push_rows: impl Fn(&[Ball], &mut BitRows) + Sync + Send,
+) -> Result<Coverage, Stopped> {
+    let parts = control.map(balls.chunks(16), balls.len() * num_sites, |balls| {
+        control.check()?;
+        let mut rows = BitRows::new(num_sites);
+        push_rows(balls, &mut rows);
+        Ok(rows)
+    });
+    let mut rows = BitRows::new(num_sites);
+    for part in parts {
+        rows.append(&part?);
+    }
+    Ok(Coverage { sites: (0..num_sites as u32).collect(), balls: rows.transpose() })
+}

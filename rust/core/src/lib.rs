@@ -1,0 +1,23 @@
+//! The heavy work behind pcenter. Nothing here knows of Python or of an LP solver library.
+
+#![warn(missing_docs)]
+#![forbid(unsafe_code)]
+
+/// Compiles a function for AVX2 as well as for the baseline, and picks one at run time.
+///
+/// Rust never fuses or reorders float operations, so both versions give the same bits.
+macro_rules! vectorised {
+    ($function:item) => {
+        #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
+        $function
+    };
+}
+
+pub mod bits;
+pub mod control;
+pub mod distances;
+pub mod paper;
+pub mod planning;
+pub mod problem;
+pub mod spare;
+pub mod table;

@@ -1,0 +1,1 @@
+//! The models and bounds of Ales and Elloumi.

@@ -1,0 +1,170 @@
+//! Distances seen through weights, fixed sites and forbidden sites.
+//!
+//! This is the only place that knows of those three. To every method, the cost of serving client
+//! `i` from site `j` is `min(weight[i] * distance[i][j], cost of i's nearest fixed site)`, and only
+//! usable sites exist. The least radius of that plain problem with `p - fixed` centers is the
+//! least radius of the user's problem, because the fixed sites are open in every solution.
+
+use std::sync::Arc;
+
+use crate::bits::BitSet;
+use crate::control::{Control, Stopped};
+use crate::distances::{Ball, Coverage, Distances, NO_CENTER, Straggler, Trip, stragglers};
+
+/// What the methods solve.
+pub struct Problem {
+    distances: Arc<dyn Distances>,
+    weights: Option<Vec<f64>>,
+    fixed: Vec<u32>,
+    fixed_costs: Option<Vec<f64>>,
+    usable: BitSet,
+}
+
+impl Problem {
+    /// `weights` are finite and non-negative; `fixed` is sorted.
+    pub fn new(
+        distances: Arc<dyn Distances>,
+        weights: Option<Vec<f64>>,
+        fixed: Vec<u32>,
+        forbidden: &[u32],
+        control: &Control,
+    ) -> Self {
+        let mut usable = BitSet::full(distances.num_sites());
+        for &site in fixed.iter().chain(forbidden) {
+            usable.remove(site);
+        }
+        let mut problem = Self { distances, weights, fixed, fixed_costs: None, usable };
+        if !problem.fixed.is_empty() {
+            let trips = problem.trips(None, &[], control);
+            problem.fixed_costs = Some(trips.iter().map(|trip| trip.distance).collect());
+        }
+        problem
+    }
+
+    /// The number of clients.
+    pub fn num_clients(&self) -> usize {
+        self.distances.num_clients()
+    }
+
+    /// The number of sites, usable or not.
+    pub fn num_sites(&self) -> usize {
+        self.distances.num_sites()
+    }
+
+    /// The sites that are neither fixed nor forbidden.
+    pub fn usable(&self) -> &BitSet {
+        &self.usable
+    }
+
+    fn weight(&self, client: u32) -> f64 {
+        self.weights.as_ref().map_or(1.0, |weights| weights[client as usize])
+    }
+
+    fn cost(&self, client: u32, distance: f64) -> f64 {
+        // No route stays no route under a weight of zero.
+        if distance.is_finite() { self.weight(client) * distance } else { distance }
+    }
+
+    /// What the client costs when only the fixed sites are open.
+    pub fn fixed_cost(&self, client: u32) -> f64 {
+        self.fixed_costs.as_ref().map_or(f64::INFINITY, |costs| costs[client as usize])
+    }
+
+    /// The sites that serve `client` at a cost of at most `radius`.
+    fn ball(&self, client: u32, radius: f64) -> Ball {
+        if self.weights.is_none() || radius < 0.0 {
+            return Ball { client, radius };
+        }
+        // Rounded products are monotone in the distance, and non-negative floats are ordered as
+        // their bits are, so this finds exactly the largest distance that is cheap enough.
+        let (mut low, mut high) = (0, f64::MAX.to_bits());
+        while low < high {
+            let middle = low + (high - low).div_ceil(2);
+            if self.cost(client, f64::from_bits(middle)) <= radius {
+                low = middle;
+            } else {
+                high = middle - 1;
+            }
+        }
+        Ball { client, radius: f64::from_bits(low) }
+    }
+
+    /// Writes the client's cost for every site, usable or not.
+    pub fn fill_row(&self, client: u32, row: &mut [f64]) {
+        self.distances.fill_row(client, row);
+        if self.weights.is_some() || self.fixed_costs.is_some() {
+            for distance in row {
+                *distance = self.cost(client, *distance).min(self.fixed_cost(client));
+            }
+        }
+    }
+
+    /// Those of `clients` that no fixed site serves within the finite `radius`, and the usable
+    /// sites that do.
+    pub fn coverage(
+        &self,
+        clients: &[u32],
+        radius: f64,
+        control: &Control,
+    ) -> Result<(Vec<u32>, Coverage), Stopped> {
+        let unserved = clients.iter().copied().filter(|&client| self.fixed_cost(client) > radius);
+        let unserved: Vec<u32> = unserved.collect();
+        let balls: Vec<Ball> = unserved.iter().map(|&client| self.ball(client, radius)).collect();
+        Ok((unserved, self.distances.coverage(&balls, &self.usable, control)?))
+    }
+
+    /// The least cost above `radius` that any of `clients` can have, or `limit` if that is smaller.
+    ///
+    /// Every radius from `radius` up to, but not including, the result covers these clients alike.
+    pub fn next_cost(&self, clients: &[u32], radius: f64, limit: f64, control: &Control) -> f64 {
+        let work = clients.len() * self.num_sites();
+        let least = control.map(clients.chunks(64), work, |clients| {
+            let mut least = limit;
+            for &client in clients {
+                if control.stopped() {
+                    return least.min(radius.next_up());
+                }
+                if self.fixed_cost(client) > radius {
+                    let reach = self.ball(client, least).radius.next_up();
+                    let next = self.distances.next_distance(self.ball(client, radius), reach);
+                    least = least.min(self.cost(client, next)).min(self.fixed_cost(client));
+                }
+            }
+            least
+        });
+        least.into_iter().fold(limit, f64::min)
+    }
+
+    /// The cheapest center of each of `clients`, or of every client, with costs for distances.
+    ///
+    /// Slots past `centers` stand for the fixed sites.
+    pub fn trips(&self, clients: Option<&[u32]>, centers: &[u32], control: &Control) -> Vec<Trip> {
+        let mut trips = self.distances.nearest(clients, &[centers, &self.fixed].concat(), control);
+        if self.weights.is_some() {
+            for (position, trip) in trips.iter_mut().enumerate() {
+                let client = clients.map_or(position as u32, |clients| clients[position]);
+                trip.distance = self.cost(client, trip.distance);
+                if trip.distance.is_infinite() {
+                    trip.slot = NO_CENTER;
+                }
+            }
+        }
+        trips
+    }
+
+    /// The costliest client of each center, then of each fixed site, then one that reaches none.
+    pub fn stragglers(&self, centers: &[u32], control: &Control) -> Vec<Option<Straggler>> {
+        match self.weights {
+            None => self.distances.stragglers(&[centers, &self.fixed].concat(), control),
+            Some(_) => {
+                stragglers(&self.trips(None, centers, control), centers.len() + self.fixed.len())
+            }
+        }
+    }
+
+    /// The usable site that serves all of `group` most cheaply, and its cost, if below `limit`.
+    pub fn best_site(&self, group: &[u32], limit: f64) -> Option<(u32, f64)> {
+        let group: Vec<_> = group.iter().map(|&client| (client, self.weight(client))).collect();
+        self.distances.best_site(&group, &self.usable, limit)
+    }
+}
