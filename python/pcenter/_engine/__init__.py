@@ -1,5 +1,5 @@
-"""The default method."""
+"""The default method: find the optimum by search, then refute one small covering question."""
 
-from .loop import minimise_radius
+from .loop import find_cover, minimise_radius, upper_bound
 
-__all__ = ["minimise_radius"]
+__all__ = ["find_cover", "minimise_radius", "upper_bound"]

@@ -5,9 +5,11 @@ use pyo3::prelude::*;
 mod control;
 mod convert;
 mod distances;
+mod engine;
 mod paper;
 mod planning;
 mod problem;
+mod question;
 mod sources;
 mod table;
 
@@ -20,6 +22,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     sources::register(module)?;
     table::register(module)?;
     distances::register(module)?;
+    engine::register(module)?;
     problem::register(module)?;
+    question::register(module)?;
     Ok(())
 }

@@ -15,9 +15,13 @@ macro_rules! vectorised {
 
 pub mod bits;
 pub mod control;
+pub mod cover;
 pub mod distances;
+pub mod engine;
+pub mod lists;
 pub mod paper;
 pub mod planning;
 pub mod problem;
+pub mod prover;
 pub mod spare;
 pub mod table;

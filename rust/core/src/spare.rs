@@ -57,8 +57,8 @@ pub fn open_spares(
     }
 
     // Nobody gains from the rest, or time is up: spread them over the remaining sites.
-    let missing = p.saturating_sub(centers.len());
-    if missing > 0 {
+    if centers.len() < p {
+        let missing = p - centers.len();
         let closed: Vec<u32> =
             problem.usable().iter().filter(|&site| !open.contains(site)).collect();
         centers.extend(closed.iter().step_by((closed.len() / missing).max(1)).take(missing));

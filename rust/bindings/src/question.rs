@@ -1,0 +1,128 @@
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pcenter_core::cover::{self, Search};
+use pcenter_core::prover::proof::{Part, Split, Step};
+use pcenter_core::prover::{Prover, Verdict};
+use pyo3::exceptions::PyMemoryError;
+use pyo3::prelude::*;
+
+use crate::control::Control;
+use crate::convert::{Array, to_positions};
+
+/// A covering question, with the searches and the proof under way on it.
+#[pyclass(module = "pcenter._native")]
+pub struct Question {
+    pub asked: cover::Question,
+    pub searches: Vec<Search>,
+    prover: Prover,
+}
+
+impl Question {
+    pub fn new(asked: cover::Question, p: usize, record: bool) -> Self {
+        Self { prover: Prover::new(asked.matrix.clone(), p, record), asked, searches: Vec::new() }
+    }
+}
+
+type FlatStep<'py> = (&'static str, Array<'py, u32>, Option<Array<'py, u32>>);
+type FlatPart<'py> = (Array<'py, i64>, usize, Vec<FlatStep<'py>>);
+
+fn flatten<'py>(py: Python<'py>, step: Step) -> FlatStep<'py> {
+    let split = |duals: Vec<(u32, u32)>| duals.into_iter().unzip();
+    let (kind, (names, duals)): (_, (Vec<u32>, Vec<u32>)) = match step {
+        Step::Cut(rows) => ("cut", (rows, Vec::new())),
+        Step::Fix(duals) => ("fix", split(duals)),
+        Step::Close(duals) => ("close", split(duals)),
+        Step::Empty(row) => ("empty", (vec![row], Vec::new())),
+        Step::Branch(Split::Pair(first, second)) => ("pair", (vec![first, second], Vec::new())),
+        Step::Branch(Split::Column(column)) => ("site", (vec![column], Vec::new())),
+    };
+    (kind, names.into_pyarray(py), matches!(kind, "fix" | "close").then(|| duals.into_pyarray(py)))
+}
+
+#[pymethods]
+impl Question {
+    #[getter]
+    fn radius(&self) -> f64 {
+        self.asked.radius
+    }
+
+    #[getter]
+    fn shape(&self) -> (usize, usize, usize) {
+        (self.asked.clients.len(), self.asked.sites.len(), self.asked.matrix.size())
+    }
+
+    #[getter]
+    fn build_work(&self) -> u64 {
+        self.asked.work
+    }
+
+    #[getter]
+    fn refuted(&self) -> bool {
+        *self.prover.verdict() == Verdict::Refuted
+    }
+
+    #[getter]
+    fn progress(&self) -> f64 {
+        self.prover.progress()
+    }
+
+    fn sites<'py>(&self, py: Python<'py>) -> Array<'py, i64> {
+        to_positions(py, &self.asked.sites)
+    }
+
+    fn csr<'py>(&self, py: Python<'py>) -> PyResult<(Array<'py, i32>, Array<'py, i32>)> {
+        let rows = &self.asked.matrix.rows;
+        if rows.items().len() > i32::MAX as usize / 2 {
+            return Err(PyMemoryError::new_err("the cover matrix is too large for HiGHS"));
+        }
+        let start: Vec<i32> = rows.starts().iter().map(|&start| start as i32).collect();
+        let index: Vec<i32> = rows.items().iter().map(|&column| column as i32).collect();
+        Ok((start.into_pyarray(py), index.into_pyarray(py)))
+    }
+
+    fn try_duals(&mut self, duals: PyReadonlyArray1<'_, f64>) {
+        self.prover.try_duals(&duals.as_array().to_vec());
+    }
+
+    fn relax(&mut self, py: Python<'_>, work: u64, control: &Control) -> f64 {
+        py.detach(|| self.prover.relax(work, &control.0))
+    }
+
+    fn fits(&mut self, py: Python<'_>) -> bool {
+        py.detach(|| self.prover.fits())
+    }
+
+    fn prove<'py>(
+        &mut self,
+        py: Python<'py>,
+        work: u64,
+        control: &Control,
+    ) -> Option<Array<'py, i64>> {
+        py.detach(|| self.prover.run(work, &control.0));
+        match self.prover.verdict() {
+            Verdict::Cover(columns) => Some(to_positions(py, &self.asked.sites_of(columns))),
+            _ => None,
+        }
+    }
+
+    fn take_effort(&mut self) -> (u64, u64, u64, u64) {
+        let effort = self.prover.take_effort();
+        (effort.work, effort.nodes, effort.pivots, effort.refactors)
+    }
+
+    fn take_proof<'py>(&mut self, py: Python<'py>) -> Option<Vec<FlatPart<'py>>> {
+        let flat = |Part { rows, needs, steps }| {
+            let clients: Vec<u32> =
+                rows.iter().map(|&row| self.asked.clients[row as usize]).collect();
+            (
+                to_positions(py, &clients),
+                needs,
+                steps.into_iter().map(|step| flatten(py, step)).collect(),
+            )
+        };
+        Some(self.prover.take_proof()?.into_iter().map(flat).collect())
+    }
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Question>()
+}

@@ -1,0 +1,206 @@
+//! Finds the sets that contain, or lie within, no other.
+//!
+//! A subset shares its rarest member with its superset. So sets are filed under that member, and
+//! each is compared only with those filed under its own members.
+
+use std::cmp::Reverse;
+
+use crate::bits::{BitRows, Word};
+use crate::control::{Control, Stopped};
+
+/// The rarest of a set's first few members is rare enough.
+const MEMBERS_TRIED: usize = 24;
+
+/// The non-empty rows that lie within no other, ascending. Of equal rows the first stays.
+///
+/// A site whose clients all belong to another site can be swapped for it in any cover.
+pub fn maximal_rows(sets: &BitRows, control: &Control) -> Result<Vec<u32>, Stopped> {
+    let counts = sets.counts();
+    let mut order: Vec<u32> =
+        (0..sets.len() as u32).filter(|&set| counts[set as usize] > 0).collect();
+    order.sort_by_key(|&set| Reverse(counts[set as usize]));
+    let mut files = Files::new(sets, &counts);
+    order.iter().for_each(|&set| files.insert(set));
+
+    let mut dominated = vec![false; sets.len()];
+    let mut kept = Vec::new();
+    for set in order {
+        if dominated[set as usize] {
+            continue;
+        }
+        if kept.len() % 256 == 255 {
+            control.check()?;
+        }
+        kept.push(set);
+        files.take_subsets(set, |subset| dominated[subset as usize] = true);
+    }
+    kept.sort_unstable();
+    Ok(kept)
+}
+
+/// The rows that contain no other, ascending. Of equal rows the first stays.
+///
+/// A client whose sites include all of another client's is covered whenever that one is.
+pub fn minimal_rows(sets: &BitRows, control: &Control) -> Result<Vec<u32>, Stopped> {
+    let counts = sets.counts();
+    if let Some(empty) = counts.iter().position(|&count| count == 0) {
+        return Ok(vec![empty as u32]);
+    }
+    let mut order: Vec<u32> = (0..sets.len() as u32).collect();
+    order.sort_by_key(|&set| counts[set as usize]);
+    let mut files = Files::new(sets, &counts);
+
+    let mut kept = Vec::new();
+    for (seen, set) in order.into_iter().enumerate() {
+        if seen % 256 == 255 {
+            control.check()?;
+        }
+        if !files.holds_subset(set) {
+            files.insert(set);
+            kept.push(set);
+        }
+    }
+    kept.sort_unstable();
+    Ok(kept)
+}
+
+/// A filed set, with a digest that rules out most supersets without a look at the set itself.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    digest: u64,
+    set: u32,
+}
+
+struct Files<'a> {
+    sets: &'a BitRows,
+    rarest: Vec<u32>,
+    /// Where each member's entries start, and how many there are.
+    spans: Vec<(u32, u32)>,
+    entries: Vec<Entry>,
+    /// The members that have entries.
+    occupied: Vec<u64>,
+    /// The would-be superset, as a plain bitset.
+    superset: Vec<u64>,
+}
+
+impl<'a> Files<'a> {
+    fn new(sets: &'a BitRows, counts: &[u32]) -> Self {
+        // A sample tells rare members from common ones well enough.
+        let total: usize = counts.iter().map(|&count| count as usize).sum();
+        let mut frequency = vec![0u32; sets.width()];
+        for set in (0..sets.len()).step_by(1 + total / (16 * sets.width() + 1)) {
+            sets.members(set).for_each(|member| frequency[member as usize] += 1);
+        }
+        let mut spans = vec![(0, 0); sets.width()];
+        let rarest = (0..sets.len()).map(|set| {
+            let members = sets.members(set).take(MEMBERS_TRIED);
+            let rarest = members.min_by_key(|&member| frequency[member as usize]);
+            rarest.inspect(|&member| spans[member as usize].1 += 1).unwrap_or(0)
+        });
+        let rarest: Vec<u32> = rarest.collect();
+        let mut start = 0;
+        for span in &mut spans {
+            (*span, start) = ((start, 0), start + span.1);
+        }
+        let words = vec![0; sets.width().div_ceil(64)];
+        let entries = vec![Entry::default(); start as usize];
+        Self { sets, rarest, spans, entries, occupied: words.clone(), superset: words }
+    }
+
+    fn insert(&mut self, set: u32) {
+        let member = self.rarest[set as usize] as usize;
+        let (start, len) = &mut self.spans[member];
+        let digest = digest(self.sets.row(set as usize));
+        self.entries[(*start + *len) as usize] = Entry { digest, set };
+        *len += 1;
+        self.occupied[member / 64] |= 1 << (member % 64);
+    }
+
+    /// Removes and reports every filed subset of `set`, itself included.
+    fn take_subsets(&mut self, set: u32, mut report: impl FnMut(u32)) {
+        let row = self.sets.row(set as usize);
+        let outside = !digest(row);
+        row.iter().for_each(|word| self.superset[word.at as usize] = word.bits);
+        for word in row {
+            for bit in crate::bits::ones(word.bits & self.occupied[word.at as usize]) {
+                let (start, len) = &mut self.spans[(word.at * 64 + bit) as usize];
+                let entries = &mut self.entries[*start as usize..][..*len as usize];
+                let mut at = entries.len();
+                while at > 0 {
+                    at -= 1;
+                    let Entry { digest, set } = entries[at];
+                    if digest & outside == 0 && within(self.sets.row(set as usize), &self.superset)
+                    {
+                        report(set);
+                        *len -= 1;
+                        entries[at] = entries[*len as usize];
+                    }
+                }
+                if *len == 0 {
+                    self.occupied[word.at as usize] &= !(1 << bit);
+                }
+            }
+        }
+        row.iter().for_each(|word| self.superset[word.at as usize] = 0);
+    }
+
+    fn holds_subset(&mut self, set: u32) -> bool {
+        let row = self.sets.row(set as usize);
+        let outside = !digest(row);
+        row.iter().for_each(|word| self.superset[word.at as usize] = word.bits);
+        let found = row.iter().any(|word| {
+            crate::bits::ones(word.bits & self.occupied[word.at as usize]).any(|bit| {
+                let (start, len) = self.spans[(word.at * 64 + bit) as usize];
+                self.entries[start as usize..][..len as usize].iter().any(|entry| {
+                    entry.digest & outside == 0
+                        && within(self.sets.row(entry.set as usize), &self.superset)
+                })
+            })
+        });
+        row.iter().for_each(|word| self.superset[word.at as usize] = 0);
+        found
+    }
+}
+
+/// Folds a set into one word, so that a subset's digest lies within its superset's.
+#[inline]
+fn digest(row: &[Word]) -> u64 {
+    row.iter().fold(0, |digest, word| digest | word.bits.rotate_left(word.at.wrapping_mul(23)))
+}
+
+#[inline]
+fn within(row: &[Word], superset: &[u64]) -> bool {
+    row.iter().all(|word| word.bits & !superset[word.at as usize] == 0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agrees_with_comparing_every_pair() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for _ in 0..300 {
+            let width = rng.u32(1..200);
+            let pool: Vec<u32> = (0..rng.usize(1..40)).map(|_| rng.u32(0..width)).collect();
+            let mut sets = BitRows::new(width as usize);
+            for _ in 0..rng.usize(1..80) {
+                let density = rng.f64();
+                sets.push_sorted((0..width).filter(|k| pool.contains(k) && rng.f64() < density));
+            }
+            let lists: Vec<Vec<u32>> =
+                (0..sets.len()).map(|set| sets.members(set).collect()).collect();
+            let inside =
+                |a: u32, b: u32| lists[a as usize].iter().all(|k| lists[b as usize].contains(k));
+            let all = || 0..sets.len() as u32;
+            let maximal = all().filter(|&a| {
+                !lists[a as usize].is_empty()
+                    && !all().any(|b| inside(a, b) && (b < a || !inside(b, a)))
+            });
+            let minimal =
+                all().filter(|&a| !all().any(|b| inside(b, a) && (b < a || !inside(a, b))));
+            assert_eq!(maximal_rows(&sets, &Control::serial()), Ok(maximal.collect()));
+            assert_eq!(minimal_rows(&sets, &Control::serial()), Ok(minimal.collect()));
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! A cover matrix as index lists, by row and by column.
+
+use crate::bits::BitRows;
+use crate::lists::Lists;
+
+/// Which columns cover which rows.
+#[derive(Clone, Debug, Default)]
+pub struct CoverMatrix {
+    /// The columns of each row, ascending.
+    pub rows: Lists<u32>,
+    /// The rows of each column, ascending.
+    pub columns: Lists<u32>,
+}
+
+impl CoverMatrix {
+    /// From a matrix and its transpose.
+    pub fn from_bits(rows: &BitRows, columns: &BitRows) -> Self {
+        let size = rows.counts().iter().map(|&count| count as usize).sum();
+        let expand = |bits: &BitRows| {
+            let mut lists = Lists::with_capacity(bits.len(), size);
+            (0..bits.len()).for_each(|row| lists.push(bits.members(row)));
+            lists
+        };
+        Self { rows: expand(rows), columns: expand(columns) }
+    }
+
+    /// The number of ones.
+    pub fn size(&self) -> usize {
+        self.rows.items().len()
+    }
+
+    /// Whether the given columns cover every row.
+    pub fn is_covered_by(&self, columns: &[u32]) -> bool {
+        let mut covered = vec![false; self.rows.len()];
+        for &column in columns {
+            self.columns[column as usize].iter().for_each(|&row| covered[row as usize] = true);
+        }
+        covered.into_iter().all(|covered| covered)
+    }
+
+    /// The rows and the columns of each connected component, ascending.
+    pub fn components(&self) -> Vec<(Vec<u32>, Vec<u32>)> {
+        let mut row_seen = vec![false; self.rows.len()];
+        let mut column_seen = vec![false; self.columns.len()];
+        let mut components = Vec::new();
+        for first in 0..self.rows.len() {
+            if std::mem::replace(&mut row_seen[first], true) {
+                continue;
+            }
+            let (mut rows, mut columns) = (vec![first as u32], Vec::new());
+            let mut next = 0;
+            while let Some(&row) = rows.get(next) {
+                next += 1;
+                for &column in &self.rows[row as usize] {
+                    if !std::mem::replace(&mut column_seen[column as usize], true) {
+                        columns.push(column);
+                        let unseen =
+                            |&&row: &&u32| !std::mem::replace(&mut row_seen[row as usize], true);
+                        rows.extend(self.columns[column as usize].iter().filter(unseen));
+                    }
+                }
+            }
+            rows.sort_unstable();
+            columns.sort_unstable();
+            components.push((rows, columns));
+        }
+        components
+    }
+
+    /// The submatrix of one of the [`Self::components`].
+    pub fn component(&self, rows: &[u32], columns: &[u32]) -> Self {
+        if rows.len() == self.rows.len() && columns.len() == self.columns.len() {
+            return self.clone();
+        }
+        let renumber = |lists: &Lists<u32>, chosen: &[u32], members: &[u32]| {
+            let (first, last) = (members.first().unwrap_or(&0), members.last().unwrap_or(&0));
+            let mut position = vec![0; (last - first) as usize + 1];
+            (0u32..).zip(members).for_each(|(at, member)| position[(member - first) as usize] = at);
+            let mut part = Lists::with_capacity(chosen.len(), 0);
+            for &list in chosen {
+                part.push(
+                    lists[list as usize].iter().map(|member| position[(member - first) as usize]),
+                );
+            }
+            part
+        };
+        Self {
+            rows: renumber(&self.rows, rows, columns),
+            columns: renumber(&self.columns, columns, rows),
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! The covering question, "can p sites cover these clients?", and heuristic answers to it.
+//!
+//! In a cover matrix, rows are clients and columns are sites.
+
+pub mod dominance;
+mod matrix;
+mod question;
+mod search;
+
+pub use matrix::CoverMatrix;
+pub use question::Question;
+pub use search::Search;
+
+#[cfg(test)]
+pub(crate) mod testing;

@@ -1,0 +1,63 @@
+//! The reduced cover matrix of some clients at one radius.
+
+use std::sync::Arc;
+
+use super::CoverMatrix;
+use super::dominance::{maximal_rows, minimal_rows};
+use crate::control::{Control, Stopped};
+use crate::distances::Coverage;
+use crate::problem::Problem;
+
+/// Has a cover of p columns exactly when p usable sites serve all the given clients within the
+/// radius.
+///
+/// Every usable site's rows lie within some column's. A site dropped in favour of another stays
+/// dominated when rows are dropped later, and dominance is transitive.
+pub struct Question {
+    /// Included in the cover.
+    pub radius: f64,
+    /// The client of each row.
+    pub clients: Vec<u32>,
+    /// The site of each column.
+    pub sites: Vec<u32>,
+    /// Free of dominated rows and columns.
+    pub matrix: Arc<CoverMatrix>,
+    /// Roughly the elementary steps that building it took.
+    pub work: u64,
+}
+
+impl Question {
+    /// Builds the matrix, and drops dominated sites and clients until none is left.
+    pub fn new(
+        problem: &Problem,
+        clients: &[u32],
+        radius: f64,
+        control: &Control,
+    ) -> Result<Self, Stopped> {
+        let (mut clients, coverage) = problem.coverage(clients, radius, control)?;
+        let Coverage { mut sites, balls: mut columns } = coverage;
+        let mut work = 0;
+        let keep =
+            |names: &[u32], kept: &[u32]| kept.iter().map(|&at| names[at as usize]).collect();
+        let rows = loop {
+            work += 100 * (columns.num_words() + columns.len()) as u64;
+            let kept = maximal_rows(&columns, control)?;
+            sites = keep(&sites, &kept);
+            let rows = columns.transpose_rows(&kept);
+            control.check()?;
+            let kept = minimal_rows(&rows, control)?;
+            columns = rows.transpose_rows(&kept);
+            if kept.len() == clients.len() {
+                break rows;
+            }
+            clients = keep(&clients, &kept);
+        };
+        let matrix = Arc::new(CoverMatrix::from_bits(&rows, &columns));
+        Ok(Self { radius, clients, sites, matrix, work })
+    }
+
+    /// The sites of the given columns.
+    pub fn sites_of(&self, columns: &[u32]) -> Vec<u32> {
+        columns.iter().map(|&column| self.sites[column as usize]).collect()
+    }
+}

@@ -1,0 +1,253 @@
+//! The state of the default method between its rounds: witnesses and solutions.
+//!
+//! Witnesses are the clients that questions are asked about. No radius that is out of reach for
+//! them is in reach for all clients, and a cover of them that misses others yields new ones.
+
+use std::collections::HashMap;
+
+use fastrand::Rng;
+
+use crate::bits::BitSet;
+use crate::control::{Control, Stopped};
+use crate::cover::{Question, Search};
+use crate::problem::Problem;
+use crate::spare::open_spares;
+
+/// With at most this many clients to a center, nearly all would become witnesses anyway.
+const FEW_CLIENTS_PER_CENTER: usize = 12;
+
+/// Tuning hook.
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
+}
+
+/// Witnesses, the best solution, and the solution that the next search starts from.
+pub struct Engine {
+    p: usize,
+    witnesses: Vec<u32>,
+    is_witness: BitSet,
+    best: Vec<u32>,
+    radius: f64,
+    current: Vec<u32>,
+    /// What the last search learnt about which witnesses are hard to cover.
+    weights: HashMap<u32, i32>,
+    rng: Rng,
+}
+
+impl Engine {
+    /// Completes `start` to a first solution of `p` centers, farthest client first.
+    pub fn new(
+        problem: &Problem,
+        p: usize,
+        mut start: Vec<u32>,
+        witnesses: &[u32],
+        seed: u64,
+        control: &Control,
+    ) -> Self {
+        let far_apart = open_spares(problem, &mut start, p, control);
+        let mut engine = Self {
+            p,
+            witnesses: Vec::new(),
+            is_witness: BitSet::empty(problem.num_clients()),
+            best: start.clone(),
+            radius: f64::INFINITY,
+            current: Vec::new(),
+            weights: HashMap::new(),
+            rng: Rng::with_seed(seed),
+        };
+        if problem.num_clients() as f64 <= knob("FEW", FEW_CLIENTS_PER_CENTER as f64) * p as f64 {
+            engine.add_witnesses(0..problem.num_clients() as u32);
+        }
+        engine.add_witnesses(witnesses.iter().chain(&far_apart).copied());
+        engine.evaluate(problem, &start, -1.0, control);
+        engine.adopt(problem, start, -1.0, control);
+        engine
+    }
+
+    /// The witnesses, ascending.
+    pub fn witnesses(&self) -> &[u32] {
+        &self.witnesses
+    }
+
+    /// The best centers so far.
+    pub fn best(&self) -> &[u32] {
+        &self.best
+    }
+
+    /// Their radius over all clients.
+    pub fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    /// Adds clients to the witnesses.
+    pub fn add_witnesses(&mut self, clients: impl IntoIterator<Item = u32>) {
+        self.witnesses.extend(clients.into_iter().filter(|&client| self.is_witness.insert(client)));
+        self.witnesses.sort();
+    }
+
+    /// Can p sites serve the witnesses within `radius`?
+    pub fn ask(
+        &self,
+        problem: &Problem,
+        radius: f64,
+        control: &Control,
+    ) -> Result<Question, Stopped> {
+        Question::new(problem, &self.witnesses, radius, control)
+    }
+
+    /// Continues the question's `searches` for about `work` steps each, and returns the sites of a
+    /// cover. Long searches run on every thread, each with a seed of its own.
+    pub fn search(
+        &mut self,
+        problem: &Problem,
+        question: &Question,
+        searches: &mut Vec<Search>,
+        work: u64,
+        control: &Control,
+    ) -> Option<Vec<u32>> {
+        const SLICE: u64 = 3_000_000;
+        if question.clients.is_empty() {
+            return Some(Vec::new());
+        }
+        let mut left = work;
+        while !searches.iter().any(Search::found) {
+            if left == 0 || control.stopped() {
+                return None;
+            }
+            let wanted = if searches.first().is_some_and(|first| first.work() >= SLICE) {
+                control.threads()
+            } else {
+                1
+            };
+            while searches.len() < wanted {
+                searches.push(self.begin_search(problem, question, control)?);
+            }
+            let slice = left.min(SLICE);
+            control.map(searches.iter_mut(), (wanted - 1) * slice as usize * 8, |search| {
+                search.run(slice, control)
+            });
+            left -= slice;
+        }
+        let search = searches.iter().find(|search| search.found())?;
+        self.learn(question, search);
+        Some(question.sites_of(&search.columns()))
+    }
+
+    /// A search that starts from the columns most like the current centers, or `None` if the
+    /// question plainly has no cover.
+    fn begin_search(
+        &mut self,
+        problem: &Problem,
+        question: &Question,
+        control: &Control,
+    ) -> Option<Search> {
+        let matrix = &question.matrix;
+        if matrix.rows.iter().any(|row| row.is_empty() || self.p == 0) {
+            return None;
+        }
+        let mut groups = vec![Vec::new(); self.current.len()];
+        for (row, trip) in
+            problem.trips(Some(&question.clients), &self.current, control).iter().enumerate()
+        {
+            if let Some(group) = groups.get_mut(trip.slot as usize) {
+                // Keeping a covered row comes before gaining any other.
+                group.push((row, if trip.distance <= question.radius { 1u64 << 20 } else { 1 }));
+            }
+        }
+        let mut scores = vec![0; matrix.columns.len()];
+        let mut start = Vec::new();
+        for group in groups.iter().filter(|group| !group.is_empty()) {
+            let mut best = (0, 0);
+            for &(row, worth) in group {
+                for &column in &matrix.rows[row] {
+                    scores[column as usize] += worth;
+                    best = best.max((scores[column as usize], column));
+                }
+            }
+            for &(row, _) in group {
+                matrix.rows[row].iter().for_each(|&column| scores[column as usize] = 0);
+            }
+            start.push(best.1);
+        }
+        let weight = |client| self.weights.get(client).copied().unwrap_or(1);
+        let weights: Vec<i32> = question.clients.iter().map(weight).collect();
+        Some(Search::new(matrix.clone(), self.p, &start, &weights, self.rng.u64(..)))
+    }
+
+    /// Keeps a faded copy of a search's weights for the next.
+    fn learn(&mut self, question: &Question, search: &Search) {
+        let mean = search.weights().map(f64::from).sum::<f64>() / question.clients.len() as f64;
+        let scale = (knob("FADE", 0.0) / mean).min(1.0);
+        let faded = search.weights().map(|weight| 1 + (f64::from(weight - 1) * scale) as i32);
+        self.weights =
+            question.clients.iter().copied().zip(faded).filter(|pair| pair.1 > 1).collect();
+    }
+
+    /// Takes centers that cover the witnesses, improves them, and checks them against all clients.
+    ///
+    /// Either the radius falls to at most `target`, or there are new witnesses.
+    pub fn adopt(
+        &mut self,
+        problem: &Problem,
+        mut centers: Vec<u32>,
+        target: f64,
+        control: &Control,
+    ) {
+        if centers.len() < self.p && self.witnesses.len() < problem.num_clients() {
+            open_spares(problem, &mut centers, self.p, control);
+        }
+        let mut previous = f64::INFINITY;
+        for _ in 0..knob("LLOYD", 3.0) as usize {
+            self.recenter(problem, &mut centers, control);
+            let known = self.witnesses.len();
+            let radius = self.evaluate(problem, &centers, target, control);
+            if radius >= previous || self.witnesses.len() == known || control.stopped() {
+                break;
+            }
+            previous = radius;
+        }
+        self.current = centers;
+    }
+
+    /// Moves each center to the site that suits its witnesses best. A cover found by search barely
+    /// reaches some of them, and so tends to miss the clients just beyond.
+    fn recenter(&self, problem: &Problem, centers: &mut Vec<u32>, control: &Control) {
+        let mut groups = vec![(Vec::new(), 0.0); centers.len()];
+        let trips = problem.trips(Some(&self.witnesses), centers, control);
+        for (&client, trip) in self.witnesses.iter().zip(trips) {
+            if let Some((group, worst)) = groups.get_mut(trip.slot as usize) {
+                group.push(client);
+                *worst = trip.distance.max(*worst);
+            }
+        }
+        let work = self.witnesses.len() * problem.num_sites() / 4;
+        control.map(centers.iter_mut().zip(groups), work, |(center, (group, worst))| {
+            if worst > 0.0 && !control.stopped() {
+                *center = problem.best_site(&group, worst).map_or(*center, |(site, _)| site);
+            }
+        });
+        centers.sort_unstable();
+        centers.dedup();
+    }
+
+    /// Returns the radius of `centers`, keeps them if they are the best, and makes witnesses of
+    /// the stragglers beyond `target`.
+    fn evaluate(
+        &mut self,
+        problem: &Problem,
+        centers: &[u32],
+        target: f64,
+        control: &Control,
+    ) -> f64 {
+        let stragglers = problem.stragglers(centers, control);
+        let stragglers = || stragglers.iter().flatten();
+        let radius = stragglers().fold(0.0, |radius, worst| worst.distance.max(radius));
+        if radius < self.radius {
+            (self.best, self.radius) = (centers.to_vec(), radius);
+        }
+        self.add_witnesses(
+            stragglers().filter(|worst| worst.distance > target).map(|worst| worst.client),
+        );
+        radius
+    }
+}

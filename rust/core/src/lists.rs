@@ -1,0 +1,82 @@
+//! Many short lists in one allocation.
+
+use std::ops::Index;
+
+/// Lists stored end to end, as the rows of a CSR matrix are.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lists<T> {
+    starts: Vec<usize>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self::with_capacity(0, 0)
+    }
+}
+
+impl<T> Lists<T> {
+    /// No lists yet, with room for `lists` of them and `items` in all.
+    pub fn with_capacity(lists: usize, items: usize) -> Self {
+        let mut starts = Vec::with_capacity(lists + 1);
+        starts.push(0);
+        Self { starts, items: Vec::with_capacity(items) }
+    }
+
+    /// The number of lists.
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// Whether there are no lists.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Where each list starts among [`Self::items`], and where the last one ends.
+    pub fn starts(&self) -> &[usize] {
+        &self.starts
+    }
+
+    /// All items, list after list.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    /// The lists in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> {
+        self.starts.windows(2).map(|ends| &self.items[ends[0]..ends[1]])
+    }
+
+    /// Appends a list.
+    #[inline]
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
+        list.into_iter().for_each(|item| self.items.push(item));
+        self.starts.push(self.items.len());
+    }
+
+    /// Appends a copy of a list.
+    #[inline]
+    pub fn push_slice(&mut self, list: &[T])
+    where
+        T: Copy,
+    {
+        self.items.extend_from_slice(list);
+        self.starts.push(self.items.len());
+    }
+
+    /// Removes the last list.
+    pub fn pop(&mut self) {
+        self.starts.pop();
+        self.items.truncate(self.starts[self.len()]);
+    }
+}
+
+impl<T> Index<usize> for Lists<T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, list: usize) -> &[T] {
+        &self.items[self.starts[list]..self.starts[list + 1]]
+    }
+}

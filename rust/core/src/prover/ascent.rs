@@ -1,0 +1,131 @@
+//! Near-optimal duals for a covering LP of any size, at a few passes over the matrix each.
+//!
+//! It is coordinate ascent on the augmented Lagrangian of the dual LP. The multipliers `x` of the
+//! dual's constraints tend to a fractional cover, which tells when no bound is to be had.
+
+use super::bound::{Bound, to_integers};
+use crate::control::Control;
+use crate::cover::CoverMatrix;
+use crate::engine::knob;
+
+const SWEEPS_PER_CHECK: usize = 10;
+
+/// An ascent that can be continued.
+pub struct Ascent {
+    duals: Vec<f32>,
+    /// For each column, `x + penalty * (sum of its rows' duals - 1)`. Its positive part is the
+    /// next `x`.
+    pull: Vec<f32>,
+    cover: Vec<f32>,
+    penalty: f32,
+    /// The best bound so far, and the duals that give it.
+    pub best: (f64, Vec<(u32, u32)>),
+    /// The size of some fractional cover, roughly: no bound can exceed it.
+    pub ceiling: f64,
+    pub work: u64,
+}
+
+impl Ascent {
+    pub fn new(matrix: &CoverMatrix) -> Self {
+        let penalty = knob("PENALTY", 1.0) as f32;
+        Self {
+            duals: vec![0.0; matrix.rows.len()],
+            pull: vec![-penalty; matrix.columns.len()],
+            cover: vec![0.0; matrix.columns.len()],
+            penalty,
+            best: (0.0, Vec::new()),
+            ceiling: f64::INFINITY,
+            work: 0,
+        }
+    }
+
+    /// Whether more work cannot tell more about `budget`.
+    pub fn settled(&self, budget: usize) -> bool {
+        let (bound, budget) = (self.best.0, budget as f64);
+        bound > budget || self.ceiling <= budget || self.ceiling - bound < 1e-4 * bound
+    }
+
+    /// Works for about `work` steps, or until it has [`Self::settled`].
+    pub fn run(&mut self, matrix: &CoverMatrix, budget: usize, work: u64, control: &Control) {
+        let end = self.work.saturating_add(work);
+        while self.work < end && !self.settled(budget) {
+            for _ in 0..SWEEPS_PER_CHECK {
+                if control.stopped() {
+                    return;
+                }
+                self.sweep(matrix);
+            }
+            self.check(matrix);
+            self.work +=
+                (2 * SWEEPS_PER_CHECK + 6) as u64 * (matrix.size() + 8 * self.duals.len()) as u64;
+            if knob("TRACE", 0.0) > 1.0 {
+                eprintln!("ascent {} {:.3} {:.3}", self.work, self.best.0, self.ceiling);
+            }
+        }
+    }
+
+    fn sweep(&mut self, matrix: &CoverMatrix) {
+        for (columns, dual) in matrix.rows.iter().zip(&mut self.duals) {
+            let (mut covered, mut active, mut highest) = (0.0, 0, f32::MIN);
+            for &column in columns {
+                let pull = self.pull[column as usize];
+                covered += if pull > 0.0 { pull } else { 0.0 };
+                active += u32::from(pull > -0.1);
+                highest = if pull > highest { pull } else { highest };
+            }
+            // A Newton step, damped for the columns that are about to become active.
+            let step = (1.0 - covered) / (active as f32 + 1.0) + (-highest).max(0.0);
+            let change = (step / self.penalty).max(-*dual);
+            if change != 0.0 {
+                *dual += change;
+                let step = change * self.penalty;
+                columns.iter().for_each(|&column| self.pull[column as usize] += step);
+            }
+        }
+        for (pull, cover) in self.pull.iter_mut().zip(&mut self.cover) {
+            let next = pull.max(0.0);
+            *pull += next - *cover;
+            *cover = next;
+        }
+    }
+
+    /// Repairs copies of both solutions, to get a bound and a ceiling.
+    fn check(&mut self, matrix: &CoverMatrix) {
+        let load = |rows: &[u32]| rows.iter().map(|&row| self.duals[row as usize]).sum();
+        let mut loads: Vec<f32> = matrix.columns.iter().map(load).collect();
+        for ((pull, cover), load) in self.pull.iter_mut().zip(&self.cover).zip(&loads) {
+            *pull = cover + self.penalty * (load - 1.0);
+        }
+        let heaviest = |columns: &[u32], loads: &[f32]| {
+            columns.iter().fold(0.0, |most: f32, &column| most.max(loads[column as usize]))
+        };
+        let mut duals = self.duals.clone();
+        for raise in [false, true] {
+            for (columns, dual) in matrix.rows.iter().zip(&mut duals) {
+                if raise || *dual > 0.0 {
+                    let room = 1.0 - heaviest(columns, &loads);
+                    let change = if raise { room.max(0.0) } else { room.clamp(-*dual, 0.0) };
+                    *dual += change;
+                    columns.iter().for_each(|&column| loads[column as usize] += change);
+                }
+            }
+        }
+        let duals = to_integers(duals);
+        let bound = Bound::of_matrix(matrix, &duals).value();
+        if bound > self.best.0 {
+            self.best = (bound, duals);
+        }
+
+        let mut cover = self.cover.clone();
+        for columns in matrix.rows.iter() {
+            let covered: f32 = columns.iter().map(|&column| cover[column as usize]).sum();
+            if covered < 1.0 {
+                let share = |&&column: &&u32| cover[column as usize].to_bits();
+                if let Some(&column) = columns.iter().max_by_key(share) {
+                    cover[column as usize] += 1.0 - covered;
+                }
+            }
+        }
+        self.ceiling = self.ceiling.min(cover.iter().map(|&x| f64::from(x)).sum());
+    }
+}

@@ -1,0 +1,261 @@
+//! Chooses the set of columns to branch on.
+//!
+//! Neighbouring sites are near twins, so closing one changes nothing. Instead, after Ryan and
+//! Foster (1981), take two clients: either some open site covers both, or none does. Pairs are
+//! ranked by what branching on them gained elsewhere in the tree, and the best are tried out.
+
+use std::sync::Mutex;
+
+use rustc_hash::FxHashMap;
+
+use super::inverse::Real;
+use super::model::{GONE, Model, RowInfo};
+use super::proof::Split;
+use super::simplex::{Basis, Ending, Workspace};
+use crate::engine::knob;
+
+/// A set of columns, and how much of it the LP opens.
+#[derive(Clone)]
+pub struct Branch {
+    pub split: Split,
+    pub columns: Vec<u16>,
+    pub key: u64,
+    /// The gains to expect of the two sides, up to a factor that [`History`] learns.
+    pub scales: [f64; 2],
+}
+
+impl Branch {
+    /// The row that says that one of the columns opens.
+    pub fn row(&self, id: u32) -> RowInfo {
+        RowInfo { id, needs: 1, key: self.key, is_cut: false }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Mean {
+    gains: f64,
+    scales: f64,
+    count: u32,
+}
+
+/// The gains of earlier branches, by pair and overall. Side 0 is "some", side 1 is "none".
+#[derive(Default)]
+pub struct History {
+    pairs: FxHashMap<u64, [Mean; 2]>,
+    overall: [Mean; 2],
+}
+
+impl History {
+    const MOST_PAIRS: usize = 1 << 20;
+
+    pub fn record(&mut self, key: u64, side: usize, scale: f64, gain: f64) {
+        if self.pairs.len() == Self::MOST_PAIRS {
+            self.pairs.clear();
+        }
+        let decay = knob_decay();
+        for (mean, decay) in [
+            (&mut self.pairs.entry(key).or_default()[side], decay),
+            (&mut self.overall[side], 0.999),
+        ] {
+            mean.gains = mean.gains * decay + gain.max(0.0);
+            mean.scales = mean.scales * decay + scale;
+            mean.count = mean.count.saturating_add(1);
+        }
+    }
+
+    /// The expected gains, and how many observations they rest on.
+    fn estimate(&self, key: u64, scales: [f64; 2]) -> ([f64; 2], u32) {
+        let known = self.pairs.get(&key).copied().unwrap_or_default();
+        let gain = |side: usize| {
+            let overall = (self.overall[side].gains + 1e-3) / (self.overall[side].scales + 1e-3);
+            let prior = 0.5 * scales[side];
+            scales[side] * (known[side].gains + prior * overall) / (known[side].scales + prior)
+        };
+        ([gain(0), gain(1)], known[0].count.min(known[1].count))
+    }
+}
+
+pub struct Knobs {
+    pub decay: f64,
+    pub reliable: u32,
+    pub probes: f64,
+    pub pivots: u32,
+    pub power: f64,
+    pub look: usize,
+    pub deep: f64,
+}
+pub static KNOBS: std::sync::LazyLock<Knobs> = std::sync::LazyLock::new(|| Knobs {
+    decay: knob("DECAY", 0.9),
+    reliable: knob("RELIABLE", 2.0) as u32,
+    probes: knob("PROBES", 8.0),
+    pivots: knob("PIVOTS", 25.0) as u32,
+    power: knob("POWER", 0.25),
+    look: knob("LOOK", 4.0) as usize,
+    deep: knob("DEEP", 0.0),
+});
+fn knob_decay() -> f64 {
+    KNOBS.decay
+}
+
+fn merit(gains: [f64; 2]) -> f64 {
+    (gains[0] + 1e-3) * (gains[1] + 1e-3)
+}
+
+struct Candidate {
+    rows: (u16, u16),
+    key: u64,
+    scales: [f64; 2],
+    merit: f64,
+    observations: u32,
+}
+
+/// The pairs of tight rows whose shared columns sum to a fraction, the most promising first.
+fn candidates(
+    model: &Model,
+    basis: &Basis,
+    history: &Mutex<History>,
+    work: &mut u64,
+) -> Vec<Candidate> {
+    let counts = |at: u16| at != GONE && !model.info[basis.tight[at as usize] as usize].is_cut;
+    let mut members = crate::lists::Lists::with_capacity(basis.basic.len(), 8 * basis.basic.len());
+    let mut position = vec![GONE; model.width()];
+    for (&column, &value) in basis.basic.iter().zip(&basis.values) {
+        if value > 1e-3 {
+            position[column as usize] = members.len() as u16;
+            let rows = model.column(column as usize).iter();
+            members
+                .push(rows.map(|&row| basis.row_position[row as usize]).filter(|&at| counts(at)));
+        }
+    }
+    let solution = basis.solution();
+    let mut shared: Vec<Real> = vec![0.0; basis.tight.len()];
+    let (mut partners, mut found) = (Vec::new(), Vec::new());
+    for first in (0..basis.tight.len() as u16).filter(|&at| counts(at)) {
+        let row = basis.tight[first as usize];
+        for &column in
+            model.rows[row as usize].iter().filter(|&&column| position[column as usize] != GONE)
+        {
+            for &second in
+                members[position[column as usize] as usize].iter().filter(|&&at| at > first)
+            {
+                if shared[second as usize] == 0.0 {
+                    partners.push(second);
+                }
+                shared[second as usize] += solution[column as usize];
+            }
+        }
+        for second in partners.drain(..) {
+            let open = f64::from(std::mem::take(&mut shared[second as usize]));
+            if (0.02..0.98).contains(&open) {
+                let other = basis.tight[second as usize];
+                let duals = f64::from(basis.duals[first as usize] + 1e-3)
+                    * f64::from(basis.duals[second as usize] + 1e-3);
+                let weight = duals.sqrt().sqrt();
+                let weight = if KNOBS.power == 0.5 {
+                    weight * weight
+                } else if KNOBS.power == 0.0 {
+                    1.0
+                } else {
+                    weight
+                };
+                let key = model.info[row as usize].key.wrapping_add(model.info[other as usize].key);
+                let scales = [weight * (1.0 - open), weight * open];
+                found.push(Candidate {
+                    rows: (row, other),
+                    key,
+                    scales,
+                    merit: 0.0,
+                    observations: 0,
+                });
+            }
+        }
+    }
+    *work += model.size() as u64 + 60 * found.len() as u64;
+
+    let history = history.lock().expect("no thread panics");
+    for candidate in &mut found {
+        let (gains, observations) = history.estimate(candidate.key, candidate.scales);
+        (candidate.merit, candidate.observations) = (merit(gains), observations);
+    }
+    drop(history);
+    let by_merit = |a: &Candidate, b: &Candidate| b.merit.total_cmp(&a.merit);
+    if found.len() > 64 {
+        found.select_nth_unstable_by(64, by_merit);
+        found.truncate(64);
+    }
+    found.sort_by(by_merit);
+    found
+}
+
+/// A branch, and perhaps the bases that trying its two sides left.
+pub type Choice = (Branch, Option<[Basis; 2]>);
+
+/// The best pair to branch on, if there is a fractional one.
+pub fn choose(
+    model: &mut Model,
+    basis: &Basis,
+    cutoff: f64,
+    history: &Mutex<History>,
+    space: &mut Workspace,
+) -> Option<Choice> {
+    let room = cutoff - basis.objective;
+    let mut best: Option<(f64, Choice)> = None;
+    let (mut probes, mut since_best) = (0, 0);
+    for candidate in candidates(model, basis, history, &mut space.work) {
+        let (first, second) = (candidate.rows.0 as usize, candidate.rows.1 as usize);
+        let both = |&column: &u16| {
+            !basis.closed[column as usize] && model.rows[second].binary_search(&column).is_ok()
+        };
+        let branch = Branch {
+            split: Split::Pair(model.info[first].id, model.info[second].id),
+            columns: model.rows[first].iter().copied().filter(both).collect(),
+            key: candidate.key,
+            scales: candidate.scales,
+        };
+        let (merit, bases) = if candidate.observations >= KNOBS.reliable
+            && (KNOBS.deep == 0.0 || room < KNOBS.deep)
+        {
+            (candidate.merit, None)
+        } else {
+            probes += 1;
+            let (gains, bases) = probe(model, basis, &branch, cutoff, space);
+            let mut history = history.lock().expect("no thread panics");
+            (0..2).for_each(|side| {
+                history.record(branch.key, side, branch.scales[side], gains[side].min(room))
+            });
+            (merit(gains.map(|gain| if gain > room { 4.0 * room } else { gain })), Some(bases))
+        };
+        since_best += 1;
+        let closes = bases.iter().flatten().any(|basis| basis.objective > cutoff);
+        if best.as_ref().is_none_or(|best| merit > best.0) {
+            (best, since_best) = (Some((merit, (branch, bases))), 0);
+        }
+        if closes || since_best >= KNOBS.look || f64::from(probes) >= KNOBS.probes {
+            break;
+        }
+    }
+    best.map(|(_, choice)| choice)
+}
+
+/// Solves both sides of a branch for a few pivots.
+fn probe(
+    model: &mut Model,
+    basis: &Basis,
+    branch: &Branch,
+    cutoff: f64,
+    space: &mut Workspace,
+) -> ([f64; 2], [Basis; 2]) {
+    let mut sides = [basis.clone(), basis.clone()];
+    space.work += basis.bytes() as u64 / 16;
+    model.push_row(&branch.columns, branch.row(0));
+    sides[0].extend(model);
+    let some = sides[0].solve(model, cutoff, KNOBS.pivots, space);
+    model.pop_row();
+    branch.columns.iter().for_each(|&column| sides[1].close(column as usize));
+    let none = sides[1].solve(model, cutoff, KNOBS.pivots, space);
+    let gain = |side: usize, ending| match ending {
+        Ending::Stuck => f64::INFINITY,
+        _ => (sides[side].objective - basis.objective).max(0.0),
+    };
+    ([gain(0, some), gain(1, none)], sides)
+}

@@ -1,0 +1,21 @@
+//! An exact answer to "can p columns cover these rows?", by branch and bound.
+//!
+//! Floating point only suggests. A node closes, or a column is dropped, on nothing but a bound
+//! recomputed in integers from the 0/1 matrix (see [`bound`]), and those integers are the proof.
+
+mod ascent;
+pub mod bound;
+mod branching;
+mod cuts;
+mod inverse;
+mod model;
+mod node;
+mod parts;
+pub mod proof;
+mod simplex;
+mod tree;
+
+pub use parts::{Effort, Prover, Verdict};
+
+#[cfg(test)]
+mod tests;

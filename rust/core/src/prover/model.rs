@@ -1,0 +1,139 @@
+//! The rows and columns of one node of the tree. All of it is exact.
+
+use crate::cover::CoverMatrix;
+use crate::lists::Lists;
+
+/// Row and column positions fit 16 bits, so arrays of this length need no bounds checks.
+pub const CAPACITY: usize = 1 << 16;
+/// Marks a row or a column that has no new position.
+pub const GONE: u16 = u16::MAX;
+
+/// A row apart from its columns.
+#[derive(Clone, Copy)]
+pub struct RowInfo {
+    /// Its position in the proof's list of rows.
+    pub id: u32,
+    /// The right-hand side.
+    pub needs: u32,
+    /// The same in every node that has this row.
+    pub key: u64,
+    pub is_cut: bool,
+}
+
+/// `rows x >= needs`. A coefficient above 1 shows as a repeated entry.
+#[derive(Clone)]
+pub struct Model {
+    pub rows: Lists<u16>,
+    pub info: Vec<RowInfo>,
+    /// Each column's position in the cover matrix.
+    pub column_ids: Vec<u32>,
+    /// Where each column's rows start and end. One place is left for a branch's row.
+    spans: Vec<(u32, u32)>,
+    entries: Vec<u16>,
+}
+
+impl Model {
+    /// The matrix must have fewer than [`CAPACITY`] rows and columns.
+    pub fn of_matrix(matrix: &CoverMatrix) -> Self {
+        let mut rows = Lists::with_capacity(matrix.rows.len(), matrix.size());
+        matrix.rows.iter().for_each(|row| rows.push(row.iter().map(|&column| column as u16)));
+        let mut keys = fastrand::Rng::with_seed(0);
+        let info = |id| RowInfo { id, needs: 1, key: keys.u64(..), is_cut: false };
+        let info = (0..rows.len() as u32).map(info).collect();
+        Self::new(rows, info, (0..matrix.columns.len() as u32).collect())
+    }
+
+    pub fn new(rows: Lists<u16>, info: Vec<RowInfo>, column_ids: Vec<u32>) -> Self {
+        let mut spans = vec![(0, 0); column_ids.len()];
+        rows.items().iter().for_each(|&column| spans[column as usize].1 += 1);
+        let mut start = 0;
+        for span in &mut spans {
+            (*span, start) = ((start, start), start + span.1 + 1);
+        }
+        let mut entries = vec![0; start as usize];
+        for (row, columns) in rows.iter().enumerate() {
+            for &column in columns {
+                let end = &mut spans[column as usize].1;
+                entries[*end as usize] = row as u16;
+                *end += 1;
+            }
+        }
+        Self { rows, info, column_ids, spans, entries }
+    }
+
+    pub fn height(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn width(&self) -> usize {
+        self.column_ids.len()
+    }
+
+    pub fn size(&self) -> usize {
+        self.rows.items().len()
+    }
+
+    /// The rows of a column, ascending.
+    #[inline]
+    pub fn column(&self, column: usize) -> &[u16] {
+        let (start, end) = self.spans[column];
+        &self.entries[start as usize..end as usize]
+    }
+
+    /// Appends a branch's row. There is room for one until the model is built anew.
+    pub fn push_row(&mut self, columns: &[u16], info: RowInfo) {
+        for &column in columns {
+            let limit = self
+                .spans
+                .get(column as usize + 1)
+                .map_or(self.entries.len() as u32, |next| next.0);
+            let end = &mut self.spans[column as usize].1;
+            assert!(*end < limit, "a model takes one row at a time");
+            self.entries[*end as usize] = self.rows.len() as u16;
+            *end += 1;
+        }
+        self.rows.push_slice(columns);
+        self.info.push(info);
+    }
+
+    /// Undoes [`Self::push_row`].
+    pub fn pop_row(&mut self) {
+        self.rows[self.height() - 1].iter().for_each(|&column| self.spans[column as usize].1 -= 1);
+        self.rows.pop();
+        self.info.pop();
+    }
+
+    /// The model of the rows and columns that have a new position. Positions keep their order.
+    pub fn restricted(&self, new_rows: &[u16], new_columns: &[u16]) -> Self {
+        let mut rows = Lists::with_capacity(self.height() + 1, self.size());
+        let mut kept = vec![0; self.rows.iter().map(<[u16]>::len).max().unwrap_or(0)];
+        for (columns, _) in self.rows.iter().zip(new_rows).filter(|&(_, &new)| new != GONE) {
+            let mut len = 0;
+            for &column in columns {
+                kept[len] = new_columns[column as usize];
+                len += usize::from(kept[len] != GONE);
+            }
+            rows.push_slice(&kept[..len]);
+        }
+        Self::new(rows, survivors(&self.info, new_rows), survivors(&self.column_ids, new_columns))
+    }
+}
+
+/// New positions for the items that stay.
+pub fn renumber(stays: impl Iterator<Item = bool>) -> Vec<u16> {
+    let mut next = 0;
+    let position = |stays| {
+        next += u16::from(stays);
+        if stays { next - 1 } else { GONE }
+    };
+    stays.map(position).collect()
+}
+
+/// The values whose items have a new position.
+pub fn survivors<T: Copy>(values: &[T], positions: &[u16]) -> Vec<T> {
+    let mut kept = Vec::with_capacity(values.len() + 1);
+    kept.extend(
+        values.iter().zip(positions).filter(|&(_, &new)| new != GONE).map(|(&value, _)| value),
+    );
+    kept
+}

@@ -1,0 +1,339 @@
+//! The work on one node of the tree: solve its LP, confirm the bound, drop columns, cut, branch.
+
+use std::sync::Mutex;
+
+use super::bound::{Bound, SCALE, to_integer};
+use super::branching::{Branch, Choice, History, choose};
+use super::cuts::separate;
+use super::model::{CAPACITY, GONE, Model, RowInfo, renumber};
+use super::proof::{Split, Step};
+use super::simplex::{Basis, Ending, Workspace};
+use crate::cover::CoverMatrix;
+use crate::engine::knob;
+
+/// The LP runs this far past the budget, so that rounding the duals rarely undoes the bound.
+const MARGIN: f64 = 2e-3;
+/// Pivots between two looks at the clock.
+const PIVOTS_PER_TURN: u32 = 100;
+
+pub struct Knobs {
+    rounds: u32,
+    local: u32,
+    gain: f64,
+    localroom: f64,
+    drop: f32,
+    most: f64,
+    every: u32,
+    trace: bool,
+}
+pub static KNOBS: std::sync::LazyLock<Knobs> = std::sync::LazyLock::new(|| Knobs {
+    rounds: knob("ROUNDS", 30.0) as u32,
+    local: knob("LOCAL", 0.0) as u32,
+    gain: knob("CUTGAIN", 0.02),
+    localroom: knob("LOCALROOM", 0.0),
+    drop: knob("DROP", 0.01) as f32,
+    most: knob("CUTMOST", 0.2),
+    every: knob("EVERY", 1.0) as u32,
+    trace: knob("TRACE", 0.0) > 0.0,
+});
+
+/// What the nodes of one tree share.
+pub struct Context<'a> {
+    pub matrix: &'a CoverMatrix,
+    pub budget: usize,
+    pub history: &'a Mutex<History>,
+}
+
+/// What a turn on a node came to.
+pub enum Turn {
+    /// The node needs another.
+    Again,
+    Closed,
+    Cover(Vec<u32>),
+    /// The node became the "some" side of a branch, and this is the "none" side.
+    Branched(Box<Node>),
+}
+
+/// The branch that made a node, kept until its gain is known.
+#[derive(Clone, Copy)]
+struct Origin {
+    key: u64,
+    side: usize,
+    scale: f64,
+    objective: f64,
+}
+
+/// The covers of at most the budget that obey the branches above.
+pub struct Node {
+    model: Model,
+    pub basis: Basis,
+    /// The length of the proof's list of rows.
+    num_ids: u32,
+    /// Rows that a branch's row implies. They go once they are not tight.
+    implied: Vec<u32>,
+    origin: Option<Origin>,
+    cut_rounds: u32,
+    before_cuts: f64,
+    turns: u32,
+    restarted: bool,
+    pub depth: u32,
+}
+
+impl Node {
+    pub fn root(matrix: &CoverMatrix) -> Self {
+        let model = Model::of_matrix(matrix);
+        Self {
+            basis: Basis::new(&model, vec![false; model.width()]),
+            num_ids: model.height() as u32,
+            model,
+            implied: Vec::new(),
+            origin: None,
+            cut_rounds: KNOBS.rounds,
+            before_cuts: f64::NEG_INFINITY,
+            turns: 0,
+            restarted: false,
+            depth: 0,
+        }
+    }
+
+    /// Does a bounded amount of work, and appends its proof to `steps`.
+    pub fn turn(
+        &mut self,
+        context: &Context,
+        space: &mut Workspace,
+        steps: &mut Vec<Step>,
+    ) -> Turn {
+        let cutoff = context.budget as f64 + MARGIN;
+        let ending = self.basis.solve(&self.model, cutoff, PIVOTS_PER_TURN, space);
+        self.basis.refine(&self.model, space);
+        self.turns += 1;
+        // An LP that stalls is given up, and the node branches on the duals it has.
+        if ending == Ending::OutOfPivots && self.turns < 20 + self.model.height() as u32 / 4 {
+            return Turn::Again;
+        }
+        if let Some(Origin { key, side, scale, objective }) = self.origin.take() {
+            let gain = self.basis.objective.min(cutoff) - objective;
+            context.history.lock().expect("no thread panics").record(key, side, scale, gain);
+        }
+
+        let duals = self.basis.tight.iter().zip(&self.basis.duals);
+        let duals: Vec<_> = duals
+            .map(|(&row, &dual)| (row, to_integer(dual as f32)))
+            .filter(|pair| pair.1 > 0)
+            .collect();
+        let bound = self.bound(&duals);
+        if bound.needs() > context.budget {
+            steps.push(Step::Close(self.named(&duals)));
+            return Turn::Closed;
+        }
+        let mut fixed = false;
+        for column in 0..self.model.width() {
+            if !self.basis.closed[column] && bound.rules_out(column, context.budget) {
+                self.basis.close(column);
+                fixed = true;
+            }
+        }
+        if fixed {
+            steps.push(Step::Fix(self.named(&duals)));
+        }
+        if let Some(row) = self
+            .model
+            .rows
+            .iter()
+            .position(|row| row.iter().all(|&column| self.basis.closed[column as usize]))
+        {
+            steps.push(Step::Empty(self.model.info[row].id));
+            return Turn::Closed;
+        }
+        let drifted = ending == Ending::Stuck || self.basis.objective - bound.value() > 0.05;
+        if drifted && !std::mem::replace(&mut self.restarted, true) {
+            self.basis = Basis::new(&self.model, self.basis.closed.clone());
+            self.turns = 0;
+            space.refactors += 1_000_000;
+            return Turn::Again;
+        }
+        if let Some(cover) = self.rounded_cover(context) {
+            return Turn::Cover(cover);
+        }
+        self.shrink();
+        space.work += 4 * self.model.size() as u64;
+        if KNOBS.trace && self.depth == 0 {
+            eprintln!(
+                "root {} x {} nnz {} k {} z {:.4} bound {:.4} pivots {}",
+                self.model.height(),
+                self.model.width(),
+                self.model.size(),
+                self.basis.basic.len(),
+                self.basis.objective,
+                bound.value(),
+                space.pivots
+            );
+        }
+        if ending == Ending::Optimal && self.add_cuts(cutoff, space, steps) {
+            return Turn::Again;
+        }
+        let pair = choose(&mut self.model, &self.basis, cutoff, context.history, space);
+        match pair.or_else(|| self.single_column()) {
+            Some(choice) => {
+                steps.push(Step::Branch(choice.0.split));
+                Turn::Branched(Box::new(self.branch(choice)))
+            }
+            None => self.settle_forced(context, steps),
+        }
+    }
+
+    fn bound(&self, duals: &[(u16, u32)]) -> Bound {
+        let model = &self.model;
+        let rows = duals
+            .iter()
+            .map(|&(row, dual)| (dual, model.info[row as usize].needs, &model.rows[row as usize]));
+        Bound::new(model.width(), rows, |column| !self.basis.closed[column])
+    }
+
+    fn named(&self, duals: &[(u16, u32)]) -> Vec<(u32, u32)> {
+        duals.iter().map(|&(row, dual)| (self.model.info[row as usize].id, dual)).collect()
+    }
+
+    /// The columns that the LP opens at all, if they are few enough and do cover the matrix.
+    fn rounded_cover(&self, context: &Context) -> Option<Vec<u32>> {
+        let open =
+            self.basis.basic.iter().zip(&self.basis.values).filter(|&(_, &value)| value > 0.3);
+        let cover: Vec<u32> =
+            open.map(|(&column, _)| self.model.column_ids[column as usize]).collect();
+        (cover.len() <= context.budget && context.matrix.is_covered_by(&cover)).then_some(cover)
+    }
+
+    /// Takes closed columns, slack cuts and implied rows out of the model. Fewer rows can only
+    /// weaken a bound, and covers are checked against the whole matrix.
+    fn shrink(&mut self) {
+        let (model, basis) = (&self.model, &self.basis);
+        let mut stays: Vec<bool> = basis.closed.iter().map(|closed| !closed).collect();
+        basis.basic.iter().for_each(|&column| stays[column as usize] = true);
+        let new_columns = renumber(stays.into_iter());
+        let new_rows = renumber(model.info.iter().enumerate().map(|(row, info)| {
+            let idle = if info.is_cut {
+                basis.surplus[row] as f32 > KNOBS.drop
+            } else {
+                self.implied.contains(&info.id)
+            };
+            basis.row_position[row] != GONE || !idle
+        }));
+        self.model = model.restricted(&new_rows, &new_columns);
+        self.basis.restrict(&new_rows, &new_columns);
+        self.implied.retain(|&id| self.model.info.binary_search_by_key(&id, |row| row.id).is_ok());
+    }
+
+    /// Adds a round of cuts, for as long as rounds close a fair share of the gap.
+    fn add_cuts(&mut self, cutoff: f64, space: &mut Workspace, steps: &mut Vec<Step>) -> bool {
+        let objective = self.basis.objective;
+        let gain = objective - std::mem::replace(&mut self.before_cuts, objective);
+        if self.cut_rounds == 0
+            || gain < KNOBS.gain * (cutoff - objective)
+            || self.model.height() > CAPACITY / 2
+        {
+            return false;
+        }
+        self.cut_rounds -= 1;
+        let mut rng = fastrand::Rng::with_seed(self.num_ids.into());
+        let most = 10 + (self.basis.basic.len() as f64 * KNOBS.most) as usize;
+        let cuts = separate(&self.model, &self.basis, most, &mut rng, &mut space.work);
+        if cuts.is_empty() {
+            return false;
+        }
+        let (mut rows, mut info) = (self.model.rows.clone(), self.model.info.clone());
+        for cut in cuts {
+            steps.push(Step::Cut(cut.parents.iter().map(|&row| info[row as usize].id).collect()));
+            rows.push_slice(&cut.columns);
+            info.push(RowInfo { id: self.num_ids, needs: cut.needs, key: 0, is_cut: true });
+            self.num_ids += 1;
+        }
+        self.model = Model::new(rows, info, std::mem::take(&mut self.model.column_ids));
+        self.basis.extend(&self.model);
+        self.turns = 0;
+        true
+    }
+
+    /// For each column, a row that only it can still cover.
+    fn forcing_rows(&self) -> Vec<Option<u16>> {
+        let mut forcing = vec![None; self.model.width()];
+        for (row, (columns, info)) in self.model.rows.iter().zip(&self.model.info).enumerate() {
+            let mut open = columns.iter().filter(|&&column| !self.basis.closed[column as usize]);
+            if let (Some(&column), None, false) = (open.next(), open.next(), info.is_cut) {
+                forcing[column as usize] = Some(row as u16);
+            }
+        }
+        forcing
+    }
+
+    /// The most fractional column that is still undecided. It makes the tree finite whatever the
+    /// LP does.
+    fn single_column(&self) -> Option<Choice> {
+        let (forcing, solution) = (self.forcing_rows(), self.basis.solution());
+        let undecided = (0..self.model.width())
+            .filter(|&column| !self.basis.closed[column] && forcing[column].is_none());
+        let distance = |&column: &usize| (solution[column] - 0.6).abs();
+        let column = undecided.min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        let id = self.model.column_ids[column];
+        let key = fastrand::Rng::with_seed(u64::from(id) + 1).u64(..);
+        Some((
+            Branch {
+                split: Split::Column(id),
+                columns: vec![column as u16],
+                key,
+                scales: [0.5; 2],
+            },
+            None,
+        ))
+    }
+
+    /// Every column left is forced and every row has one, so they are the node's only cover.
+    fn settle_forced(&self, context: &Context, steps: &mut Vec<Step>) -> Turn {
+        let forced = self.forcing_rows().into_iter().zip(&self.model.column_ids);
+        let (duals, cover): (Vec<_>, Vec<_>) =
+            forced.filter_map(|(row, &id)| Some(((row?, SCALE as u32), id))).unzip();
+        if self.bound(&duals).needs() > context.budget {
+            steps.push(Step::Close(self.named(&duals)));
+            return Turn::Closed;
+        }
+        Turn::Cover(cover)
+    }
+
+    /// Becomes the side on which one of the columns opens, and returns the side on which none does.
+    fn branch(&mut self, (branch, tried): Choice) -> Self {
+        let objective = self.basis.objective;
+        let origin =
+            |side| Some(Origin { key: branch.key, side, scale: branch.scales[side], objective });
+        let [some, none] =
+            tried.unwrap_or_else(|| [self.basis.clone(), std::mem::take(&mut self.basis)]);
+        self.depth += 1;
+        let local = self.depth % KNOBS.every == 0 && self.depth as f64 <= KNOBS.localroom;
+        (self.cut_rounds, self.before_cuts) =
+            (if local { KNOBS.local } else { 0 }, f64::NEG_INFINITY);
+        (self.turns, self.restarted) = (0, false);
+        let mut other = Self {
+            model: self.model.clone(),
+            basis: none,
+            implied: self.implied.clone(),
+            origin: origin(1),
+            ..*self
+        };
+        branch.columns.iter().for_each(|&column| other.basis.close(column as usize));
+
+        let mut shared = vec![0; self.model.height()];
+        for &column in &branch.columns {
+            self.model.column(column as usize).iter().for_each(|&row| shared[row as usize] += 1);
+        }
+        let supersets = self
+            .model
+            .info
+            .iter()
+            .zip(shared)
+            .filter(|(row, shared)| !row.is_cut && *shared == branch.columns.len());
+        self.implied.extend(supersets.map(|(row, _)| row.id));
+        self.model.push_row(&branch.columns, branch.row(self.num_ids));
+        self.num_ids += 1;
+        (self.basis, self.origin) = (some, origin(0));
+        self.basis.extend(&self.model);
+        other
+    }
+}

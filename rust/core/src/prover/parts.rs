@@ -1,0 +1,249 @@
+//! Splits a question into independent components, and adds up what each needs.
+//!
+//! Components share no column, so a cover is the union of one cover for each. The small ones are
+//! solved to the end, and the largest gets the columns that remain. One tree over them all would
+//! be the product of their trees.
+
+use std::sync::Arc;
+
+use super::ascent::Ascent;
+use super::bound::{Bound, packing, to_integers};
+use super::model::CAPACITY;
+use super::proof::{Part, Split, Step};
+use super::tree::{Finding, Tree};
+use crate::control::Control;
+use crate::cover::{CoverMatrix, Search};
+
+/// The largest kernel whose dense inverse is affordable.
+const LARGEST_KERNEL: usize = 4000;
+
+/// The answer so far.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// These columns, at most p, cover every row.
+    Cover(Vec<u32>),
+    /// No p columns do.
+    Refuted,
+    /// More work is needed.
+    Open,
+}
+
+/// Work done.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    /// Elementary steps.
+    pub work: u64,
+    /// Nodes of the trees.
+    pub nodes: u64,
+    /// Simplex pivots.
+    pub pivots: u64,
+    /// Tuning.
+    pub refactors: u64,
+}
+
+impl std::ops::AddAssign for Effort {
+    fn add_assign(&mut self, other: Self) {
+        self.work += other.work;
+        self.nodes += other.nodes;
+        self.pivots += other.pivots;
+        self.refactors += other.refactors;
+    }
+}
+
+struct Component {
+    rows: Vec<u32>,
+    columns: Vec<u32>,
+    matrix: Arc<CoverMatrix>,
+    needs: usize,
+    /// Why it needs that many, unless no proof was kept.
+    steps: Option<Vec<Step>>,
+}
+
+/// Decides whether p columns cover a matrix, in as many turns as the caller likes.
+pub struct Prover {
+    matrix: Arc<CoverMatrix>,
+    p: usize,
+    record: bool,
+    verdict: Verdict,
+    /// Set when one bound on the whole matrix refutes it.
+    whole: Option<Step>,
+    ascent: Option<Ascent>,
+    /// Smallest first. Those before `solved` have their least covers in `cover`.
+    components: Vec<Component>,
+    solved: usize,
+    cover: Vec<u32>,
+    tree: Option<Tree>,
+    effort: Effort,
+}
+
+impl Prover {
+    /// Tries the cheapest bound at once. With `record`, a refutation comes with its proof.
+    pub fn new(matrix: Arc<CoverMatrix>, p: usize, record: bool) -> Self {
+        let mut prover = Self {
+            matrix,
+            p,
+            record,
+            verdict: Verdict::Open,
+            whole: None,
+            ascent: None,
+            components: Vec::new(),
+            solved: 0,
+            cover: Vec::new(),
+            tree: None,
+            effort: Effort::default(),
+        };
+        let empty = prover.matrix.rows.iter().position(<[u32]>::is_empty);
+        match empty {
+            Some(row) => {
+                (prover.verdict, prover.whole) = (Verdict::Refuted, Some(Step::Empty(row as u32)))
+            }
+            None => prover.try_integers(packing(&prover.matrix)),
+        }
+        prover
+    }
+
+    /// The answer so far.
+    pub fn verdict(&self) -> &Verdict {
+        &self.verdict
+    }
+
+    /// The work done since this was last asked.
+    pub fn take_effort(&mut self) -> Effort {
+        std::mem::take(&mut self.effort)
+    }
+
+    /// The closed share of the current tree.
+    pub fn progress(&self) -> f64 {
+        self.tree.as_ref().map_or(0.0, Tree::progress)
+    }
+
+    /// Refutes the question if these duals, from any source, do so in integer arithmetic.
+    pub fn try_duals(&mut self, duals: &[f64]) {
+        self.try_integers(to_integers(
+            duals.iter().take(self.matrix.rows.len()).map(|&dual| dual as f32),
+        ));
+    }
+
+    fn try_integers(&mut self, duals: Vec<(u32, u32)>) {
+        if Bound::of_matrix(&self.matrix, &duals).needs() > self.p {
+            (self.verdict, self.whole) = (Verdict::Refuted, Some(Step::Close(duals)));
+        }
+    }
+
+    /// Seeks a Lagrangian bound, which costs little at any size. Returns the bound so far.
+    pub fn relax(&mut self, work: u64, control: &Control) -> f64 {
+        if self.verdict != Verdict::Open {
+            return f64::INFINITY;
+        }
+        let ascent = self.ascent.get_or_insert_with(|| Ascent::new(&self.matrix));
+        let before = ascent.work;
+        ascent.run(&self.matrix, self.p, work, control);
+        self.effort.work += ascent.work - before;
+        let (bound, duals) = ascent.best.clone();
+        self.try_integers(duals);
+        bound
+    }
+
+    /// Whether [`Self::run`] can take on every component.
+    pub fn fits(&mut self) -> bool {
+        self.split();
+        let fits = |part: &Component| {
+            let (height, width) = (part.rows.len(), part.columns.len());
+            height.min(width) <= LARGEST_KERNEL && height.max(width) < CAPACITY / 2
+        };
+        self.components.iter().all(fits)
+    }
+
+    fn split(&mut self) {
+        if !self.components.is_empty() || self.verdict != Verdict::Open {
+            return;
+        }
+        for (rows, columns) in self.matrix.components() {
+            let matrix = Arc::new(self.matrix.component(&rows, &columns));
+            let duals = packing(&matrix);
+            let needs = Bound::of_matrix(&matrix, &duals).needs();
+            self.components.push(Component {
+                rows,
+                columns,
+                matrix,
+                needs,
+                steps: Some(vec![Step::Close(duals)]),
+            });
+        }
+        self.components.sort_by_key(|part| part.matrix.size());
+        self.effort.work += 8 * self.matrix.size() as u64;
+    }
+
+    /// Branches and bounds for about `work` steps on each thread, if the question [`Self::fits`].
+    pub fn run(&mut self, work: u64, control: &Control) {
+        if !self.fits() {
+            return;
+        }
+        let end = self.effort.work.saturating_add(work);
+        while self.verdict == Verdict::Open {
+            let needed: usize = self.components.iter().map(|part| part.needs).sum();
+            if needed > self.p {
+                self.verdict = Verdict::Refuted;
+            } else if self.solved == self.components.len() {
+                assert!(self.cover.len() <= self.p && self.matrix.is_covered_by(&self.cover));
+                self.verdict = Verdict::Cover(std::mem::take(&mut self.cover));
+            } else if self.effort.work >= end || control.stopped() {
+                return;
+            } else {
+                self.advance(self.p - needed, end - self.effort.work, control);
+            }
+        }
+    }
+
+    /// Works on the smallest unsolved component. `spare` columns are not known to be needed.
+    fn advance(&mut self, spare: usize, work: u64, control: &Control) {
+        let is_last = self.solved + 1 == self.components.len();
+        let part = &mut self.components[self.solved];
+        let budget = if is_last { part.needs + spare } else { part.needs };
+        let mut finding = None;
+        if self.tree.is_none() && !is_last {
+            let mut search =
+                Search::new(part.matrix.clone(), budget, &[], &vec![1; part.rows.len()], 0);
+            search.run(200 * part.matrix.size() as u64, control);
+            self.effort.work += search.work();
+            finding = search.found().then(|| Finding::Cover(search.columns()));
+        }
+        let finding = finding.or_else(|| {
+            let tree = self
+                .tree
+                .get_or_insert_with(|| Tree::new(part.matrix.clone(), budget, self.record));
+            tree.run(work, &mut self.effort, control)
+        });
+        match finding {
+            None => return,
+            Some(Finding::NoCover(steps)) => (part.needs, part.steps) = (budget + 1, steps),
+            Some(Finding::Cover(cover)) => {
+                self.cover.extend(cover.iter().map(|&column| part.columns[column as usize]));
+                self.solved += 1;
+            }
+        }
+        self.tree = None;
+    }
+
+    /// The parts of a refutation, which together need more than p columns. `None` if there is no
+    /// refutation, or its proof was not kept.
+    pub fn take_proof(&mut self) -> Option<Vec<Part>> {
+        if self.verdict != Verdict::Refuted {
+            return None;
+        }
+        if let Some(step) = self.whole.take() {
+            let rows = (0..self.matrix.rows.len() as u32).collect();
+            return Some(vec![Part { rows, needs: self.p + 1, steps: vec![step] }]);
+        }
+        let part = |Component { rows, columns, needs, steps, .. }| {
+            let mut steps: Vec<Step> = steps?;
+            for step in &mut steps {
+                if let Step::Branch(Split::Column(column)) = step {
+                    *column = columns[*column as usize];
+                }
+            }
+            Some(Part { rows, needs, steps })
+        };
+        std::mem::take(&mut self.components).into_iter().map(part).collect()
+    }
+}

@@ -1,0 +1,50 @@
+//! What a refutation consists of. `docs/certificates.md` gives the rules that a checker applies.
+
+/// One move in the proof that some number of columns cannot cover the rows.
+///
+/// A node has a list of rows, at first the matrix's, and a set of columns that may still open.
+/// Steps name rows by their position in that list.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// Appends half the sum of these rows, rounded up.
+    Cut(Vec<u32>),
+    /// Drops the columns that these `(row, dual)` pairs rule out.
+    Fix(Vec<(u32, u32)>),
+    /// These pairs rule out the node. The proof goes on with the latest branch left open.
+    Close(Vec<(u32, u32)>),
+    /// This row has no column left, which also rules out the node.
+    Empty(u32),
+    /// First some column of a set opens, which appends a row; later, none of it does.
+    Branch(Split),
+}
+
+/// A set of columns to branch on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Split {
+    /// Those that are in both rows.
+    Pair(u32, u32),
+    /// A single one.
+    Column(u32),
+}
+
+impl Step {
+    /// Roughly its size in memory.
+    pub fn bytes(&self) -> usize {
+        64 + match self {
+            Self::Cut(rows) => 4 * rows.len(),
+            Self::Fix(duals) | Self::Close(duals) => 8 * duals.len(),
+            Self::Empty(_) | Self::Branch(_) => 0,
+        }
+    }
+}
+
+/// Rows that share no column with any other part, and why they need so many columns.
+#[derive(Clone, Debug)]
+pub struct Part {
+    /// Rows of the question, in the order in which the steps number them.
+    pub rows: Vec<u32>,
+    /// No fewer columns cover them.
+    pub needs: usize,
+    /// The refutation of one column less. Columns are the question's.
+    pub steps: Vec<Step>,
+}

@@ -1,0 +1,479 @@
+//! A dual simplex method for `min sum(x), A x >= b, x >= 0`, with steepest-edge pricing
+//! (Forrest and Goldfarb, 1992) and the ratio test of Harris (1973).
+//!
+//! Only the tight rows and the basic columns form a matrix that needs inverting. That kernel is a
+//! tenth of a full tableau's size, so its dense inverse stays in cache and is cheap to copy.
+
+use super::inverse::{Inverse, NOISE, Real, add_scaled, dot};
+use super::model::{CAPACITY, GONE, Model, survivors};
+
+const FEASIBLE: Real = 1e-4;
+const DUAL_SLACK: Real = 2e-6;
+const SMALLEST_PIVOT: Real = 1e-3;
+/// Costs fall short of 1 by up to this much, at random, because ties stall the method.
+const PERTURBATION: Real = 2e-5;
+/// A pivot that differs by this share between its row and its column calls for a new inverse.
+const DRIFT: Real = 2e-3;
+
+/// Why [`Basis::solve`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Optimal,
+    AboveCutoff,
+    OutOfPivots,
+    /// No pivot is left: some row has no column, or rounding errors have taken over.
+    Stuck,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Variable {
+    /// A column: by kernel position when it leaves, by model position when it enters.
+    Column(usize),
+    /// A row's surplus: by model position when it leaves, by kernel position when it enters.
+    Surplus(usize),
+}
+
+/// One thread's scratch space and counters.
+pub struct Workspace {
+    pivot_row: Vec<Real>,
+    support: Vec<u16>,
+    entering: Vec<u16>,
+    by_kernel: Vec<[Real; 2]>,
+    by_column: Box<[Real; CAPACITY]>,
+    by_row: Box<[[Real; 2]; CAPACITY]>,
+    scores: Vec<Real>,
+    pub pivots: u64,
+    pub refactors: u64,
+    pub work: u64,
+}
+
+impl Workspace {
+    pub fn new() -> Self {
+        Self {
+            pivot_row: Vec::new(),
+            support: Vec::new(),
+            entering: Vec::new(),
+            by_kernel: Vec::new(),
+            by_column: vec![0.0; CAPACITY].try_into().expect("the length is right"),
+            by_row: vec![[0.0; 2]; CAPACITY].try_into().expect("the length is right"),
+            scores: Vec::new(),
+            pivots: 0,
+            refactors: 0,
+            work: 0,
+        }
+    }
+}
+
+/// A dual feasible basis of a [`Model`].
+#[derive(Clone, Default)]
+pub struct Basis {
+    /// Row `s` holds the change of basic column `s` per unit of surplus in each tight row.
+    inverse: Inverse,
+    /// The tight rows, and their duals.
+    pub tight: Vec<u16>,
+    pub duals: Vec<Real>,
+    /// The basic columns, their values and their steepest-edge weights.
+    pub basic: Vec<u16>,
+    pub values: Vec<Real>,
+    column_weights: Vec<Real>,
+    /// For each row, its kernel position or [`GONE`], its surplus and its weight.
+    pub row_position: Vec<u16>,
+    pub surplus: Vec<Real>,
+    row_weights: Vec<Real>,
+    /// For each column, its reduced cost, which is infinite if it is basic or closed.
+    reduced: Vec<Real>,
+    /// Columns that may not open. They leave the model once they have left the basis.
+    pub closed: Vec<bool>,
+    pub objective: f64,
+    stale: bool,
+}
+
+fn cost(model: &Model, column: usize) -> Real {
+    let hash = model.column_ids[column].wrapping_add(1).wrapping_mul(0x9e37_79b9);
+    1.0 - PERTURBATION * (hash >> 16) as Real / 65536.0
+}
+
+impl Basis {
+    /// No column is basic and all duals are zero.
+    pub fn new(model: &Model, closed: Vec<bool>) -> Self {
+        let reduced = |column| if closed[column] { Real::INFINITY } else { cost(model, column) };
+        Self {
+            row_position: vec![GONE; model.height()],
+            surplus: model.info.iter().map(|row| -(row.needs as Real)).collect(),
+            row_weights: vec![1.0; model.height()],
+            reduced: (0..model.width()).map(reduced).collect(),
+            closed,
+            ..Self::default()
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.inverse.bytes()
+    }
+
+    /// Frees the inverse. The next solve rebuilds it.
+    pub fn shed(&mut self) {
+        (self.inverse, self.stale) = (Inverse::default(), true);
+    }
+
+    pub fn close(&mut self, column: usize) {
+        (self.closed[column], self.reduced[column]) = (true, Real::INFINITY);
+    }
+
+    /// The value of every column.
+    pub fn solution(&self) -> Vec<Real> {
+        let mut solution = vec![0.0; self.closed.len()];
+        self.basic.iter().zip(&self.values).for_each(|(&column, &x)| solution[column as usize] = x);
+        solution
+    }
+
+    /// Takes in the rows that were appended to the model.
+    pub fn extend(&mut self, model: &Model) {
+        let mut position = vec![GONE; model.width()];
+        (0u16..).zip(&self.basic).for_each(|(at, &column)| position[column as usize] = at);
+        for row in self.surplus.len()..model.height() {
+            let mut surplus = -(model.info[row].needs as Real);
+            let mut change = vec![0.0; self.inverse.padded()];
+            for at in model.rows[row].iter().map(|&column| position[column as usize]) {
+                if at != GONE && !self.stale {
+                    surplus += self.values[at as usize];
+                    add_scaled(&mut change, self.inverse.row(at as usize), 1.0);
+                }
+            }
+            self.row_position.push(GONE);
+            self.surplus.push(surplus);
+            self.row_weights.push(1.0 + dot(&change, &change));
+        }
+    }
+
+    /// Follows [`Model::restricted`], which must keep the tight rows and the basic columns.
+    pub fn restrict(&mut self, new_rows: &[u16], new_columns: &[u16]) {
+        self.tight.iter_mut().for_each(|row| *row = new_rows[*row as usize]);
+        self.basic.iter_mut().for_each(|column| *column = new_columns[*column as usize]);
+        self.row_position = survivors(&self.row_position, new_rows);
+        self.surplus = survivors(&self.surplus, new_rows);
+        self.row_weights = survivors(&self.row_weights, new_rows);
+        self.reduced = survivors(&self.reduced, new_columns);
+        self.closed = survivors(&self.closed, new_columns);
+    }
+
+    /// Pivots until the basis is optimal or its objective exceeds `cutoff`.
+    pub fn solve(
+        &mut self,
+        model: &Model,
+        cutoff: f64,
+        most_pivots: u32,
+        space: &mut Workspace,
+    ) -> Ending {
+        if self.stale {
+            self.refactor(model, space);
+        }
+        iterate(self, model, cutoff, most_pivots, space)
+    }
+
+    /// Removes the rounding errors that pivots have left in the solutions, by one step of
+    /// iterative refinement.
+    pub fn refine(&mut self, model: &Model, space: &mut Workspace) {
+        if self.stale {
+            self.refactor(model, space);
+        } else {
+            refine(self, model, space);
+        }
+    }
+
+    /// Builds the inverse anew, by pivoting the basic columns into an empty basis.
+    fn refactor(&mut self, model: &Model, space: &mut Workspace) {
+        let empty = Self::new(model, self.closed.clone());
+        let old = std::mem::replace(self, empty);
+        rebuild(self, &old, model, space);
+        refine(self, model, space);
+        self.stale = false;
+        space.refactors += 1;
+    }
+
+    /// The basic variable that is farthest out of bounds along its edge, and its value.
+    #[inline(always)]
+    fn choose_leaving(&self, scores: &mut Vec<Real>) -> Option<(Variable, Real)> {
+        scores.clear();
+        scores.extend(self.surplus.iter().zip(&self.row_weights).map(|(&surplus, weight)| {
+            if surplus < -FEASIBLE { surplus * surplus / weight } else { 0.0 }
+        }));
+        let basics = self.basic.iter().zip(&self.values).zip(&self.column_weights);
+        scores.extend(basics.map(|((&column, &value), weight)| {
+            let excess = if self.closed[column as usize] { value.abs() } else { -value };
+            if excess > FEASIBLE { value * value / weight } else { 0.0 }
+        }));
+        let at = first_largest(scores)?;
+        Some(match at.checked_sub(self.surplus.len()) {
+            None => (Variable::Surplus(at), self.surplus[at]),
+            Some(at) => (Variable::Column(at), self.values[at]),
+        })
+    }
+
+    /// How the leaving variable changes with each tight row's surplus and with each column.
+    #[inline(always)]
+    fn price(&self, model: &Model, leaving: Variable, space: &mut Workspace) {
+        let Workspace { pivot_row, by_column, support, .. } = space;
+        pivot_row.clear();
+        by_column[..model.width()].fill(0.0);
+        match leaving {
+            Variable::Column(at) => pivot_row.extend_from_slice(self.inverse.row(at)),
+            Variable::Surplus(row) => {
+                pivot_row.resize(self.inverse.padded(), 0.0);
+                model.rows[row].iter().for_each(|&column| by_column[column as usize] += 1.0);
+                for (at, &column) in self.basic.iter().enumerate() {
+                    if by_column[column as usize] != 0.0 {
+                        add_scaled(pivot_row, self.inverse.row(at), by_column[column as usize]);
+                    }
+                }
+            }
+        }
+        support.clear();
+        for (at, (change, &row)) in pivot_row.iter_mut().zip(&self.tight).enumerate() {
+            if change.abs() > NOISE {
+                support.push(at as u16);
+                let (columns, change) = (&model.rows[row as usize], *change);
+                columns.iter().for_each(|&column| by_column[column as usize] -= change);
+                space.work += columns.len() as u64 / 2 + 6;
+            } else {
+                *change = 0.0;
+            }
+        }
+    }
+
+    /// The entering variable: the largest pivot among those whose ratio is nearly the least.
+    #[inline(always)]
+    fn choose_entering(&self, sign: Real, space: &mut Workspace) -> Option<Variable> {
+        let Workspace { pivot_row, by_column, scores, .. } = space;
+        let groups = [(&self.reduced[..], &by_column[..]), (&self.duals[..], &pivot_row[..])];
+        scores.clear();
+        for (costs, changes) in groups {
+            scores.extend(costs.iter().zip(changes).map(|(cost, change)| {
+                if sign * change > SMALLEST_PIVOT {
+                    sign * change / (cost + DUAL_SLACK)
+                } else {
+                    0.0
+                }
+            }));
+        }
+        let longest_step = 1.0 / scores[first_largest(scores)?];
+        scores.clear();
+        for (costs, changes) in groups {
+            scores.extend(costs.iter().zip(changes).map(|(&cost, change)| {
+                if cost <= longest_step * sign * change * 1.000001 { sign * change } else { 0.0 }
+            }));
+        }
+        let at = first_largest(scores)?;
+        Some(at.checked_sub(self.reduced.len()).map_or(Variable::Column(at), Variable::Surplus))
+    }
+
+    /// Exchanges two variables, after [`Self::price`]. `value` is the leaving one's.
+    #[inline(always)]
+    fn pivot(
+        &mut self,
+        model: &Model,
+        leaving: Variable,
+        value: Real,
+        entering: Variable,
+        space: &mut Workspace,
+    ) {
+        let Workspace { pivot_row, by_column, by_row, by_kernel, support, .. } = space;
+        if let Variable::Surplus(row) = leaving {
+            let at = self.tight.len();
+            self.row_position[row] = at as u16;
+            self.tight.push(row as u16);
+            self.duals.push(0.0);
+            self.inverse.push_column();
+            pivot_row.resize(self.inverse.padded(), 0.0);
+            pivot_row[at] = -1.0;
+            support.push(at as u16);
+        }
+
+        by_row[..model.height()].fill([0.0; 2]);
+        space.entering.clear();
+        let (pivot, cost, sign) = match entering {
+            Variable::Column(column) => {
+                for &row in model.column(column) {
+                    by_row[row as usize][0] += 1.0;
+                    space
+                        .entering
+                        .extend(Some(self.row_position[row as usize]).filter(|&at| at != GONE));
+                }
+                (by_column[column], self.reduced[column], -1.0)
+            }
+            Variable::Surplus(at) => {
+                space.entering.push(at as u16);
+                (pivot_row[at], self.duals[at], 1.0)
+            }
+        };
+        let dual_step = if cost.is_finite() { cost / pivot } else { 0.0 };
+        for (costs, changes) in
+            [(&mut self.reduced, &by_column[..]), (&mut self.duals, &pivot_row[..])]
+        {
+            for (cost, change) in costs.iter_mut().zip(changes) {
+                let next = *cost - dual_step * change;
+                *cost = if next > 0.0 { next } else { 0.0 };
+            }
+        }
+        self.objective -= f64::from(dual_step * value);
+
+        self.inverse.eliminate(&space.entering, sign, pivot_row, support, pivot, by_kernel);
+        for (&column, &[change, product]) in self.basic.iter().zip(by_kernel.iter()) {
+            if change != 0.0 || product != 0.0 {
+                let rows = model.column(column as usize);
+                for &row in rows {
+                    let sums = &mut by_row[row as usize];
+                    *sums = [sums[0] + change, sums[1] + product];
+                }
+                space.work += rows.len() as u64 / 2 + 6;
+            }
+        }
+        let again = match leaving {
+            Variable::Column(at) => by_kernel[at][0],
+            Variable::Surplus(row) => by_row[row][0],
+        };
+        self.stale |= (again - pivot).abs() > DRIFT * pivot.abs();
+
+        let (step, weight, reciprocal) = (-value / pivot, dot(pivot_row, pivot_row), 1.0 / pivot);
+        let groups = [
+            (&mut self.values, &mut self.column_weights, &by_kernel[..], 0.01),
+            (&mut self.surplus, &mut self.row_weights, &by_row[..], 1.0),
+        ];
+        for (values, weights, changes, least) in groups {
+            for ((value, old), &[change, product]) in values.iter_mut().zip(weights).zip(changes) {
+                *value += step * change;
+                let ratio = change * reciprocal;
+                let new = *old + ratio * (ratio * weight - 2.0 * product);
+                *old = if new > least { new } else { least };
+            }
+        }
+
+        let weight = weight * reciprocal * reciprocal;
+        match entering {
+            Variable::Column(column) => {
+                self.inverse.push_row(pivot_row, -reciprocal);
+                self.basic.push(column as u16);
+                self.values.push(step);
+                self.column_weights.push(weight);
+                self.reduced[column] = Real::INFINITY;
+            }
+            Variable::Surplus(at) => {
+                self.inverse.swap_remove_column(at);
+                self.duals.swap_remove(at);
+                let row = self.tight.swap_remove(at) as usize;
+                if let Some(&moved) = self.tight.get(at) {
+                    self.row_position[moved as usize] = at as u16;
+                }
+                (self.row_position[row], self.surplus[row], self.row_weights[row]) =
+                    (GONE, step, weight);
+            }
+        }
+        if let Variable::Column(at) = leaving {
+            self.inverse.swap_remove_row(at);
+            self.values.swap_remove(at);
+            self.column_weights.swap_remove(at);
+            let column = self.basic.swap_remove(at) as usize;
+            if !self.closed[column] {
+                self.reduced[column] = dual_step.max(0.0);
+            }
+        }
+        self.tight.iter().for_each(|&row| self.surplus[row as usize] = 0.0);
+
+        let kernel = self.basic.len();
+        let dense = kernel * (kernel / 12).min(support.len()) + 10 * kernel;
+        space.work += (200 + dense + model.height() + model.width()) as u64;
+        space.pivots += 1;
+    }
+}
+
+/// The position of the largest score, if it is positive.
+#[inline(always)]
+fn first_largest(scores: &[Real]) -> Option<usize> {
+    // Positive floats are ordered as their bits are, and an integer maximum vectorises.
+    let largest = scores.iter().fold(0, |largest, score| largest.max(score.to_bits() as i32));
+    if largest == 0 {
+        return None;
+    }
+    let is_largest = |score: &Real| score.to_bits() as i32 == largest;
+    let block = scores
+        .chunks(32)
+        .position(|block| block.iter().fold(false, |any, s| any | is_largest(s)))?;
+    Some(32 * block + scores[32 * block..].iter().position(is_largest)?)
+}
+
+vectorised! {
+    fn iterate(basis: &mut Basis, model: &Model, cutoff: f64, most_pivots: u32, space: &mut Workspace) -> Ending {
+        for _ in 0..most_pivots {
+            if basis.objective > cutoff {
+                return Ending::AboveCutoff;
+            }
+            let Some((leaving, value)) = basis.choose_leaving(&mut space.scores) else {
+                return Ending::Optimal;
+            };
+            basis.price(model, leaving, space);
+            let Some(entering) = basis.choose_entering(-value.signum(), space) else {
+                return Ending::Stuck;
+            };
+            basis.pivot(model, leaving, value, entering, space);
+        }
+        Ending::OutOfPivots
+    }
+}
+
+vectorised! {
+    fn rebuild(basis: &mut Basis, old: &Basis, model: &Model, space: &mut Workspace) {
+        let mut waiting = old.basic.clone();
+        let mut rows = old.tight.clone();
+        rows.sort_by_key(|&row| model.rows[row as usize].len());
+        for row in rows {
+            let leaving = Variable::Surplus(row as usize);
+            basis.price(model, leaving, space);
+            let size = |at: &usize| space.by_column[waiting[*at] as usize].abs();
+            let best = (0..waiting.len()).max_by(|a, b| size(a).total_cmp(&size(b)));
+            if let Some(at) = best.filter(|at| size(at) > SMALLEST_PIVOT / 10.0) {
+                let entering = Variable::Column(waiting.swap_remove(at) as usize);
+                basis.pivot(model, leaving, basis.surplus[row as usize], entering, space);
+            }
+        }
+        basis.duals.fill(0.0);
+    }
+}
+
+vectorised! {
+    fn refine(basis: &mut Basis, model: &Model, space: &mut Workspace) {
+        let Workspace { pivot_row: residuals, by_column, by_row, .. } = space;
+        let spread_duals = |basis: &Basis, reduced: &mut [Real; CAPACITY]| {
+            (0..model.width()).for_each(|column| reduced[column] = cost(model, column));
+            for (&row, &dual) in basis.tight.iter().zip(&basis.duals) {
+                model.rows[row as usize].iter().for_each(|&column| reduced[column as usize] -= dual);
+            }
+        };
+        let spread_values = |basis: &Basis, surplus: &mut [[Real; 2]; CAPACITY]| {
+            surplus.iter_mut().zip(&model.info).for_each(|(sum, row)| sum[0] = -(row.needs as Real));
+            for (&column, &value) in basis.basic.iter().zip(&basis.values) {
+                model.column(column as usize).iter().for_each(|&row| surplus[row as usize][0] += value);
+            }
+        };
+        spread_duals(basis, by_column);
+        spread_values(basis, by_row);
+        residuals.clear();
+        residuals.extend(basis.tight.iter().map(|&row| by_row[row as usize][0]));
+        residuals.resize(basis.inverse.padded(), 0.0);
+        for (at, &column) in basis.basic.iter().enumerate() {
+            basis.values[at] -= dot(basis.inverse.row(at), residuals);
+            add_scaled(&mut basis.duals, basis.inverse.row(at), by_column[column as usize]);
+        }
+        basis.duals.iter_mut().for_each(|dual| *dual = dual.max(0.0));
+        spread_duals(basis, by_column);
+        spread_values(basis, by_row);
+        for ((reduced, &closed), cost) in basis.reduced.iter_mut().zip(&basis.closed).zip(by_column.iter()) {
+            *reduced = if closed { Real::INFINITY } else { cost.max(0.0) };
+        }
+        basis.basic.iter().for_each(|&column| basis.reduced[column as usize] = Real::INFINITY);
+        basis.surplus.iter_mut().zip(by_row.iter()).for_each(|(surplus, sums)| *surplus = sums[0]);
+        basis.tight.iter().for_each(|&row| basis.surplus[row as usize] = 0.0);
+        let terms = basis.tight.iter().zip(&basis.duals);
+        basis.objective = terms.map(|(&row, &dual)| f64::from(model.info[row as usize].needs) * f64::from(dual)).sum();
+        space.work += (model.size() + basis.basic.len().pow(2) / 8) as u64;
+    }
+}

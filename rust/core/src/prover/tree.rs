@@ -1,0 +1,200 @@
+//! Depth-first search over the nodes, on any number of threads, in turns that can be resumed.
+
+use std::sync::{Arc, Condvar, Mutex};
+
+use super::branching::History;
+use super::node::{Context, Node, Turn};
+use super::parts::Effort;
+use super::proof::Step;
+use super::simplex::Workspace;
+use crate::control::Control;
+use crate::cover::CoverMatrix;
+
+/// Waiting nodes beyond this much memory give up their inverses.
+const WAITING_BYTES: usize = 256 << 20;
+/// A proof that outgrows this is dropped, and the search goes on without one.
+const PROOF_BYTES: usize = 2 << 30;
+
+/// The steps of one node, and the records of its "some" and "none" sides.
+#[derive(Default)]
+struct Record {
+    steps: Vec<Step>,
+    sides: Option<[usize; 2]>,
+}
+
+struct State {
+    /// Nodes that nobody works on, each with its record.
+    waiting: Vec<(Box<Node>, usize)>,
+    busy: usize,
+    cover: Option<Vec<u32>>,
+    records: Option<Vec<Record>>,
+    proof_bytes: usize,
+    /// The closed share of the tree, if each branch halves it.
+    closed: f64,
+    effort: Effort,
+}
+
+/// The search for a cover of at most `budget` columns.
+pub struct Tree {
+    matrix: Arc<CoverMatrix>,
+    pub budget: usize,
+    history: Mutex<History>,
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+/// What a finished tree shows.
+pub enum Finding {
+    Cover(Vec<u32>),
+    /// With the proof, if it was asked for and fitted in memory.
+    NoCover(Option<Vec<Step>>),
+}
+
+impl Tree {
+    pub fn new(matrix: Arc<CoverMatrix>, budget: usize, record: bool) -> Self {
+        let state = State {
+            waiting: vec![(Box::new(Node::root(&matrix)), 0)],
+            busy: 0,
+            cover: None,
+            records: record.then(|| vec![Record::default()]),
+            proof_bytes: 0,
+            closed: 0.0,
+            effort: Effort::default(),
+        };
+        Self {
+            matrix,
+            budget,
+            history: Mutex::default(),
+            state: Mutex::new(state),
+            changed: Condvar::new(),
+        }
+    }
+
+    /// The closed share of the tree: a rough guide to how far the search has come.
+    pub fn progress(&self) -> f64 {
+        self.state.lock().expect("no thread panics").closed
+    }
+
+    /// Works for about `work` steps on each thread, and adds what it took to `effort`.
+    pub fn run(&mut self, work: u64, effort: &mut Effort, control: &Control) -> Option<Finding> {
+        // Most trees are over before a second thread would have woken.
+        const ALONE: u64 = 2_000_000;
+        self.work_on(work.min(ALONE), control);
+        if work > ALONE && !self.state.get_mut().expect("no thread panics").is_over() {
+            control.map(0..control.threads(), usize::MAX, |_| self.work_on(work - ALONE, control));
+        }
+        let state = self.state.get_mut().expect("no thread panics");
+        *effort += std::mem::take(&mut state.effort);
+        if let Some(cover) = state.cover.take() {
+            return Some(Finding::Cover(cover));
+        }
+        state.is_over().then(|| Finding::NoCover(state.records.take().map(in_order)))
+    }
+
+    fn work_on(&self, work: u64, control: &Control) {
+        thread_local!(static SPACE: std::cell::RefCell<Workspace> = Workspace::new().into());
+        let context = Context { matrix: &self.matrix, budget: self.budget, history: &self.history };
+        let (mut spent, mut steps) = (0, Vec::new());
+        let mut state = self.state.lock().expect("no thread panics");
+        let mut own = None;
+        while spent < work && !state.is_over() && !control.stopped() {
+            let Some((mut node, record)) =
+                own.take().or_else(|| state.waiting.pop().inspect(|_| state.busy += 1))
+            else {
+                let patience = std::time::Duration::from_millis(20);
+                state = self.changed.wait_timeout(state, patience).expect("no thread panics").0;
+                continue;
+            };
+            drop(state);
+            let (turn, effort) = SPACE.with_borrow_mut(|space| {
+                let turn = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+                    node.turn(&context, space, &mut steps)
+                }));
+                let take = std::mem::take::<u64>;
+                let refactors = take(&mut space.refactors);
+                (
+                    turn,
+                    Effort {
+                        work: take(&mut space.work) + 1000,
+                        pivots: take(&mut space.pivots),
+                        refactors,
+                        ..Effort::default()
+                    },
+                )
+            });
+            state = self.state.lock().expect("no thread panics");
+            // Unwinding with the lock held poisons it, so that no thread waits for this node.
+            let turn = turn.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            spent += effort.work;
+            state.effort += effort;
+            own = state.take_turn(node, record, turn, &mut steps);
+            state.busy -= usize::from(own.is_none());
+            self.changed.notify_all();
+        }
+        if let Some(own) = own {
+            state.busy -= 1;
+            state.waiting.push(own);
+            self.changed.notify_all();
+        }
+    }
+}
+
+impl State {
+    fn is_over(&self) -> bool {
+        self.cover.is_some() || (self.waiting.is_empty() && self.busy == 0)
+    }
+
+    /// Books a turn, and returns the node to go on with.
+    fn take_turn(
+        &mut self,
+        node: Box<Node>,
+        record: usize,
+        turn: Turn,
+        steps: &mut Vec<Step>,
+    ) -> Option<(Box<Node>, usize)> {
+        if let Some(records) = &mut self.records {
+            self.proof_bytes += steps.iter().map(Step::bytes).sum::<usize>();
+            records[record].steps.append(steps);
+            self.records.take_if(|_| self.proof_bytes > PROOF_BYTES);
+        }
+        steps.clear();
+        self.effort.nodes += u64::from(!matches!(turn, Turn::Again));
+        match turn {
+            Turn::Again => return Some((node, record)),
+            Turn::Closed => self.closed += 0.5f64.powi(node.depth as i32),
+            Turn::Cover(cover) => self.cover = Some(cover),
+            Turn::Branched(mut other) => {
+                let mut sides = [0; 2];
+                if let Some(records) = &mut self.records {
+                    sides = [records.len(), records.len() + 1];
+                    records[record].sides = Some(sides);
+                    records.resize_with(sides[1] + 1, Record::default);
+                }
+                if self.waiting.iter().map(|(node, _)| node.basis.bytes()).sum::<usize>()
+                    > WAITING_BYTES
+                {
+                    // The oldest nodes are needed last.
+                    let oldest = self
+                        .waiting
+                        .iter_mut()
+                        .map(|(node, _)| node)
+                        .find(|node| node.basis.bytes() > 0);
+                    oldest.unwrap_or(&mut other).basis.shed();
+                }
+                self.waiting.push((other, sides[1]));
+                return Some((node, sides[0]));
+            }
+        }
+        None
+    }
+}
+
+/// All steps, each node's before its "some" side's, and those before its "none" side's.
+fn in_order(mut records: Vec<Record>) -> Vec<Step> {
+    let (mut steps, mut pending) = (Vec::new(), vec![0]);
+    while let Some(record) = pending.pop() {
+        steps.append(&mut records[record].steps);
+        pending.extend(records[record].sides.into_iter().flat_map(|[some, none]| [none, some]));
+    }
+    steps
+}
