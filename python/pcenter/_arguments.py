@@ -6,6 +6,7 @@ import math
 import numbers
 import os
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,15 +16,40 @@ _MOST_THREADS = 256
 
 
 def whole_number(name: str, value: object, least: int) -> int:
+    if type(value) is int and value >= least:
+        return value
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
     return int(value)
 
 
-def non_negative(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
+def non_negative(name: str, value: Any) -> float:
+    real = type(value) in (float, int) or (
+        isinstance(value, numbers.Real) and not isinstance(value, bool)
+    )
+    if not real or not value >= 0:
         raise InputError(f"{name} must be a number of at least 0, not {value!r}")
-    return float(value)
+    try:
+        # Adding zero turns -0.0 into 0.0.
+        return float(value) + 0.0
+    except OverflowError:
+        return math.inf
+
+
+def finite(name: str, value: object) -> float:
+    number = non_negative(name, value)
+    if number == math.inf:
+        raise InputError(f"{name} must be finite, not {value!r}")
+    return number
+
+
+def amount(name: str, value: object) -> float:
+    """A finite number, taken as it prints: a 32-bit 0.1 is 0.1."""
+    return finite(name, float(str(value)) if isinstance(value, np.floating) else value)
+
+
+def seed(value: object) -> int:
+    return whole_number("seed", value, 0) % (1 << 64)
 
 
 def flag(name: str, value: object) -> bool:

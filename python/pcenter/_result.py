@@ -24,6 +24,10 @@ class Status(str, enum.Enum):
     GAP_LIMIT = "gap_limit"
     TIME_LIMIT = "time_limit"
     INTERRUPTED = "interrupted"
+    EVALUATED = "evaluated"
+    """From `evaluate`, which searches nothing and claims nothing."""
+    INFEASIBLE = "infeasible"
+    """Only within a sweep: this p is too small to reach every client."""
 
     def __str__(self) -> str:
         return self.value
@@ -41,6 +45,7 @@ class Scene:
     demand: Floats | None = None
     weights: Floats | None = None
     fixed: tuple[int, ...] = ()
+    """Positions among the sites."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -51,8 +56,11 @@ class Result:
     ----------
     status
         ``"optimal"`` only when ``lower_bound == radius`` is proven.
+    p
+        The number of centers asked for. There are fewer only if fewer sites may open.
     radius
         The largest distance from a client to its nearest center, recomputed from the centers.
+        With weights it is the largest weight × distance, and outliers do not count.
         It is infinite if the run was cut short before it found sites that reach everyone.
     lower_bound
         No choice of p sites has a smaller radius.
@@ -61,11 +69,14 @@ class Result:
     assignment, distances
         For each client, the label of its nearest center (None without one) and the distance.
     mean_distance
-        The mean of `distances`.
+        The mean of `distances`, weighted by demand, over the clients that are not outliers.
     critical_clients
         The labels of the clients at exactly the radius.
     outliers
         The labels of the clients left beyond the radius.
+    tie_break
+        None unless one was asked for. ``"exact"`` if no choice of this radius has a smaller
+        `mean_distance`, and ``"heuristic"`` if that was not proven.
     certificate
         A proof for `pcenter.verify`, if one was asked for.
     stats
@@ -73,6 +84,7 @@ class Result:
     """
 
     status: Status
+    p: int
     radius: float
     lower_bound: float
     centers: list[Any]
@@ -82,6 +94,7 @@ class Result:
     mean_distance: float
     critical_clients: list[Any]
     outliers: list[Any]
+    tie_break: str | None = None
     certificate: Certificate | None = None
     stats: Stats
     _scene: Scene

@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
-from . import _arguments, _engine, _paper
+from . import _arguments, _engine, _native, _paper
 from ._errors import InputError
 from ._instance import as_instance
 from ._outcome import conclude
-from ._problem import Problem
+from ._problem import Problem, conditions
 from ._progress import Watcher, watching
 from ._result import Result
 from ._run import Run
+from ._types import Positions
+
+_RADIUS_SHARE = 0.8
+"""Of a time limit, when a tie-break follows."""
 
 
 def solve(
@@ -32,6 +34,12 @@ def solve(
     bounds: tuple[float, float] | None = None,
     prover: str = "auto",
     certificate: bool = False,
+    fixed: Any = (),
+    forbidden: Any = (),
+    weights: Any = None,
+    demand: Any = None,
+    outliers: float = 0,
+    tie_break: str | None = None,
 ) -> Result:
     """Open p sites so that the farthest client is as near as can be.
 
@@ -65,6 +73,19 @@ def solve(
         Who closes the gap in ``"auto"``: ``"highs"``, ``"native"``, or whichever suits.
     certificate
         Attach a proof that `pcenter.verify` checks.
+    fixed
+        Sites that are open already, as labels or a boolean mask. They count toward p.
+    forbidden
+        Sites that may not open, likewise.
+    weights
+        For each client; the radius becomes the largest ``weight * distance``. An array in client
+        order, or a mapping or Series matched by label.
+    demand
+        For each client, likewise; 1 each by default. It counts in `outliers` and in the mean.
+    outliers
+        How much demand may lie beyond the radius. With 0, every client counts.
+    tie_break
+        ``"mean"``: of the choices with the best radius, the one with the least mean distance.
 
     Raises
     ------
@@ -79,42 +100,112 @@ def solve(
     --------
     >>> solve([[0, 4, 9], [4, 0, 5], [9, 5, 0]], 1)
     Result(status='optimal', radius=5.0, lower_bound=5.0, centers=[1])
+    >>> solve([[0, 4, 9], [4, 0, 5], [9, 5, 0]], 1, forbidden=[1], outliers=1).outliers
+    [2]
     """
-    run = Run(
-        _arguments.seconds(time_limit),
-        _arguments.thread_count(threads),
-        _arguments.non_negative("gap", gap),
-        _arguments.whole_number("seed", seed, 0) % 2**64,
-        _arguments.flag("certificate", certificate),
-    )
-    method = _arguments.one_of("method", method, ("auto", "two-step", "direct"))
-    prover = _arguments.one_of("prover", prover, ("auto", "highs", "native"))
-    if method == "auto" and formulation is not None:
-        method = "two-step"
-    if method == "auto" and bounds is not None:
-        raise InputError('bounds needs method="two-step" or "direct"')
-    if method != "auto" and (certificate or prover != "auto"):
-        name = "certificate" if certificate else "prover"
-        raise InputError(f'{name} is not supported with method="{method}"; use method="auto"')
-    if certificate and prover == "highs":
-        raise InputError('certificate is not supported with prover="highs", which leaves no proof')
+    how = Method(gap, threads, seed, method, formulation, bounds, prover, certificate, tie_break)
+    time_limit = _arguments.seconds(time_limit)
+    run = how.new_run(time_limit)
     instance = as_instance(instance)
     if p is None and instance.p is None:
         raise InputError("p is missing: say how many sites to open")
     p = _arguments.whole_number("p", instance.p if p is None else p, 1)
-    problem = Problem(instance, p, run.control)
-    start = np.setdiff1d(instance._sites.select("initial", initial), problem.fixed)
-    if len(start) > problem.free:
-        raise InputError(f"initial has {len(start)} sites, but only {problem.free} may open")
+    given = conditions(instance, fixed, forbidden, weights, demand, outliers)
+    problem = Problem(instance, p, run.control, **given)
+    how.check(problem)
+    start = problem.start(initial)
+    with watching(progress) as watcher:
+        tie = how.apply(problem, run, start, time_limit, watcher)
+    return conclude(problem, run, how.name, tie)
 
-    def work() -> None:
+
+class Method:
+    """How to solve, checked. It is picklable, so that a sweep can send it to its workers."""
+
+    def __init__(
+        self,
+        gap: object,
+        threads: object,
+        seed: object,
+        method: object = "auto",
+        formulation: str | None = None,
+        bounds: tuple[float, float] | None = None,
+        prover: object = "auto",
+        certificate: object = False,
+        tie_break: object = None,
+    ) -> None:
+        self.gap = _arguments.non_negative("gap", gap)
+        self.threads = _arguments.thread_count(threads)
+        self.seed = _arguments.seed(seed)
+        self.name = _arguments.one_of("method", method, ("auto", "two-step", "direct"))
+        self.formulation = formulation
+        self.bounds = bounds
+        self.prover = _arguments.one_of("prover", prover, ("auto", "highs", "native"))
+        self.certify = _arguments.flag("certificate", certificate)
+        self.breaks_ties = tie_break is not None
+        if self.breaks_ties:
+            _arguments.one_of("tie_break", tie_break, ("mean",))
+        if self.name == "auto" and formulation is not None:
+            self.name = "two-step"
+        if self.name == "auto" and bounds is not None:
+            raise InputError('bounds needs method="two-step" or "direct"')
+        if self.name != "auto" and (certificate or prover != "auto"):
+            name = "certificate" if certificate else "prover"
+            raise InputError(
+                f'{name} is not supported with method="{self.name}"; use method="auto"'
+            )
+        if certificate and prover == "highs":
+            raise InputError(
+                'certificate is not supported with prover="highs", which leaves no proof'
+            )
+
+    def check(self, problem: Problem) -> None:
+        """Refuse what cannot be done for this problem."""
+        if not problem.outliers:
+            return
+        for unsupported, name in (
+            (self.certify, "certificate"),
+            (self.prover == "native", 'prover="native"'),
+            (self.formulation is not None, "formulation"),
+            (self.name != "auto", f'method="{self.name}"'),
+        ):
+            if unsupported:
+                raise InputError(f"{name} is not supported with outliers")
+
+    def new_run(self, time_limit: float | None) -> Run:
+        if time_limit is not None and self.breaks_ties:
+            time_limit *= _RADIUS_SHARE
+        return Run(time_limit, self.threads, self.gap, self.seed, self.certify)
+
+    def apply(
+        self,
+        problem: Problem,
+        run: Run,
+        start: Positions,
+        time_limit: float | None,
+        watcher: Watcher | None,
+    ) -> str | None:
+        """Work on a run from `new_run(time_limit)`. Returns the value of `Result.tie_break`."""
+        run.execute(lambda: self._minimise_radius(problem, run, start), watcher)
+        if not self.breaks_ties:
+            return None
+        from ._planning.ties import TieBreak
+
+        ties = TieBreak(problem, run)
+        if not run.interrupted:
+            if time_limit is not None:
+                run.control = _native.Control(time_limit - run.seconds, self.threads)
+            run.execute(ties.minimise_mean, watcher)
+        return "exact" if ties.exact else "heuristic"
+
+    def _minimise_radius(self, problem: Problem, run: Run, start: Positions) -> None:
         if len(start):
             run.offer(start, problem.radius(start, run.control))
-        if method == "auto":
-            _engine.minimise_radius(problem, run, start, prover)
-        else:
-            _paper.minimise_radius(problem, run, method, formulation, bounds)
+        if problem.outliers:
+            from ._planning import outliers
 
-    with watching(progress) as watcher:
-        run.execute(work, watcher)
-    return conclude(problem, run, method)
+            outliers.minimise_radius(problem, run, start)
+        elif self.name == "auto":
+            _engine.minimise_radius(problem, run, start, self.prover)
+        else:
+            _paper.minimise_radius(problem, run, self.name, self.formulation, self.bounds)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 
@@ -54,3 +54,20 @@ class Stats:
     counters: dict[str, int] = field(default_factory=dict)
     history: list[Progress] = field(default_factory=list, repr=False)
     models: list[dict[str, Any]] = field(default_factory=list, repr=False)
+
+
+def combine(method: str, seconds: float, parts: list[Stats]) -> Stats:
+    """The work of several runs, one after the other, as that of one."""
+    phases: dict[str, float] = {}
+    counters: dict[str, int] = {}
+    history: list[Progress] = []
+    elapsed = 0.0
+    for part in parts:
+        for name, spent in part.phases.items():
+            phases[name] = phases.get(name, 0.0) + spent
+        for name, count in part.counters.items():
+            counters[name] = counters.get(name, 0) + count
+        history += [replace(step, seconds=elapsed + step.seconds) for step in part.history]
+        elapsed += part.seconds
+    models = [model for part in parts for model in part.models]
+    return Stats(method, seconds, phases, counters, history, models)

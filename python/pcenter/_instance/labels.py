@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import difflib
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
-from .._types import Labels, Positions
+from .._types import Floats, Labels, Positions
 
 
 class Axis:
@@ -77,21 +78,25 @@ class Axis:
 
     def select(self, argument: str, chosen: Any) -> Positions:
         """The sorted positions of a collection of labels, or of a boolean mask."""
-        if chosen is None:
+        if chosen is None or (type(chosen) is tuple and not chosen):
             return np.empty(0, np.int64)
         if isinstance(chosen, str | bytes) or not np.iterable(chosen):
             chosen = [chosen]
-        items = list(chosen)
+        # A tuple can be one label, as the nodes of a grid are.
+        if type(chosen) is tuple and self._given is not None and self.find(chosen) is not None:
+            chosen = [chosen]
+        keys = _keys(chosen)
+        items = list(chosen.values() if isinstance(chosen, Mapping) else chosen)
         if items and all(isinstance(item, bool | np.bool_) for item in items):
             if len(items) != self.size:
                 raise InputError(
                     f"{argument} is a mask of {len(items)} values for {self.size} {self.noun}s"
                 )
-            index = getattr(chosen, "index", None)
-            if self._given is None or index is None or callable(index):
+            if keys is None:
                 return np.flatnonzero(items)
-            # A Series is matched by label, never by row order.
-            items = [label for label, flag in zip(index, items, strict=True) if flag]
+            return np.sort(self._match(argument, keys)[np.array(items)])
+        if isinstance(chosen, Mapping):
+            items = list(chosen)
         positions = np.sort(np.array([self.locate(argument, item) for item in items], np.int64))
         repeats = self.at(positions[1:][positions[1:] == positions[:-1]]).tolist()
         if repeats:
@@ -101,8 +106,73 @@ class Axis:
             )
         return positions
 
+    def amounts(self, argument: str, given: Any, most: float, as_printed: bool = False) -> Floats:
+        """A number from 0 to `most` for each label, from an array, a mapping or a Series.
+
+        With `as_printed`, a short float stands for the decimal that it prints as.
+        """
+        keys = _keys(given)
+        if isinstance(given, Mapping):
+            values = np.fromiter(given.values(), object, len(given))
+        elif isinstance(given, list | tuple) and not set(map(type, given)) <= {int, float}:
+            values = np.fromiter(given, object, len(given))
+        elif np.ma.is_masked(given):
+            values = np.where(np.ma.getmaskarray(given), np.array(None), given)
+        else:
+            values = np.asarray(given)
+        if values.ndim != 1:
+            raise InputError(
+                f"{argument} must be one number for each {self.noun}: a 1-D array in order, "
+                "or a mapping or Series by label"
+            )
+        if keys is not None:
+            values = values[np.argsort(self._match(argument, keys))]
+        if len(values) != self.size:
+            raise InputError(f"{argument} has {len(values)} values for {self.size} {self.noun}s")
+        if as_printed and values.dtype.kind == "f" and values.itemsize < 8:
+            values = values.astype(str).astype(np.float64)
+        if values.dtype.kind in "biuf":
+            amounts: Floats = values.astype(np.float64) + 0.0
+        else:
+            amounts = np.array([_as_float(value, most) for value in values.tolist()]) + 0.0
+        wrong = np.flatnonzero(~((amounts >= 0) & (amounts <= most)))[:1]
+        if len(wrong):
+            raise InputError(
+                f"{argument} of {self.noun} {self.at(wrong).tolist()[0]!r} must be a number "
+                f"from 0 to {most:g}, not {values[wrong].tolist()[0]!r}"
+            )
+        amounts.flags.writeable = False
+        return amounts
+
+    def _match(self, argument: str, keys: list[Any]) -> Positions:
+        """The position of each key, provided that every label is there once."""
+        try:
+            positions = np.array([self.locate(argument, key) for key in keys], np.int64)
+        except InputError as error:
+            hint = "it is matched by label; pass an array to go by order"
+            raise InputError(f"{error} ({hint})") from None
+        counts = np.bincount(positions, minlength=self.size)
+        for wrong, fault in ((counts > 1, "more than one value"), (counts == 0, "no value")):
+            if wrong.any():
+                labels = list_labels(self.at(np.flatnonzero(wrong)).tolist())
+                raise InputError(f"{argument} has {fault} for {self.noun} {labels}")
+        return positions
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name != "_position"}
+
+
+def _keys(values: Any) -> list[Any] | None:
+    """The labels of a mapping or a Series, which is never matched by row order."""
+    if isinstance(values, Mapping):
+        return list(values)
+    index = getattr(values, "index", None)
+    return None if index is None or callable(index) else list(index)
+
+
+def _as_float(value: Any, most: float) -> float:
+    number = isinstance(value, numbers.Real | Decimal) and value == value and abs(value) <= most
+    return float(value) if number else np.nan
 
 
 def _label_array(noun: str, labels: Iterable[Any]) -> Labels:

@@ -1,0 +1,278 @@
+"""`min_centers`: the fewest sites that reach a radius."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
+
+from .. import _arguments, _engine
+from .._errors import InfeasibleError, Interrupted, PCenterError
+from .._instance import as_instance
+from .._instance.labels import list_labels
+from .._outcome import describe
+from .._problem import NO_SITES, Problem, conditions
+from .._result import Result, Status
+from .._run import Run
+from .._solve import Method
+from .._stats import Stats, combine, relative_gap
+from .._types import Floats, Labels, Positions
+
+_FIRST_SLICE = 1 / 40
+"""Of a time limit, for one count, until counts on both sides of the hard ones are settled."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MinCentersResult:
+    """The fewest centers found for a radius. Frozen and picklable.
+
+    The other attributes of a `Result`, such as `centers` and the `radius` that they achieve, are
+    those of `evaluation`.
+
+    Attributes
+    ----------
+    status
+        ``"optimal"`` only when ``lower_bound == p`` is proven.
+    p
+        The number of centers, fixed ones included.
+    lower_bound
+        No fewer centers reach `target_radius`.
+    target_radius
+        The radius asked for.
+    evaluation
+        What `evaluate` says of the centers.
+    """
+
+    status: Status
+    p: int
+    lower_bound: int
+    target_radius: float
+    evaluation: Result
+
+    @property
+    def gap(self) -> float:
+        """``(p - lower_bound) / p``."""
+        return relative_gap(self.p, self.lower_bound)
+
+    @property
+    def radius(self) -> float:
+        """At most `target_radius`, and not always the least that p centers can achieve."""
+        return self.evaluation.radius
+
+    @property
+    def centers(self) -> list[Any]:
+        return self.evaluation.centers
+
+    @property
+    def center_indices(self) -> list[int]:
+        return self.evaluation.center_indices
+
+    @property
+    def assignment(self) -> Labels:
+        return self.evaluation.assignment
+
+    @property
+    def distances(self) -> Floats:
+        return self.evaluation.distances
+
+    @property
+    def mean_distance(self) -> float:
+        return self.evaluation.mean_distance
+
+    @property
+    def critical_clients(self) -> list[Any]:
+        return self.evaluation.critical_clients
+
+    @property
+    def outliers(self) -> list[Any]:
+        return self.evaluation.outliers
+
+    @property
+    def stats(self) -> Stats:
+        return self.evaluation.stats
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of `Result.to_dict` and `target_radius`. The bound and the gap are on p."""
+        return self.evaluation.to_dict() | {
+            "status": self.status.value,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "target_radius": self.target_radius,
+        }
+
+    def to_frame(self) -> Any:
+        """A pandas frame with one row for each client."""
+        return self.evaluation.to_frame()
+
+    def plot(self, ax: Any = None) -> Any:
+        """As `Result.plot`."""
+        return self.evaluation.plot(ax)
+
+    def __repr__(self) -> str:
+        return (
+            f"MinCentersResult(status={self.status.value!r}, p={self.p}, "
+            f"lower_bound={self.lower_bound}, radius={self.radius!r}, "
+            f"centers=[{list_labels(self.centers, 12)}])"
+        )
+
+
+def min_centers(
+    instance: Any,
+    radius: float,
+    *,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    threads: int | None = None,
+    seed: int = 0,
+    prover: str = "auto",
+    fixed: Any = (),
+    forbidden: Any = (),
+    weights: Any = None,
+    demand: Any = None,
+    outliers: float = 0,
+) -> MinCentersResult:
+    """Open as few sites as put every client within `radius`.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or a clients × sites matrix.
+    radius
+        The largest distance allowed, or with weights the largest weight × distance.
+    gap
+        Stop once ``(p - lower_bound) / p`` is at most this.
+    time_limit, threads, seed, prover, fixed, forbidden, weights, demand, outliers
+        As for `solve`. Even a run that is cut short returns centers that reach the radius.
+
+    Raises
+    ------
+    InfeasibleError
+        Not even all sites together reach the radius. It names the clients beyond it.
+    Interrupted
+        Ctrl-C was pressed; its ``result`` holds the best so far.
+
+    Examples
+    --------
+    >>> min_centers([[0, 4, 9], [4, 0, 5], [9, 5, 0]], 5)
+    MinCentersResult(status='optimal', p=1, lower_bound=1, radius=5.0, centers=[1])
+    """
+    how = Method(gap, threads, seed, prover=prover)
+    clock = how.new_run(_arguments.seconds(time_limit))
+    radius = _arguments.finite("radius", radius)
+    instance = as_instance(instance)
+    given = conditions(instance, fixed, forbidden, weights, demand, outliers)
+    problem = Problem(instance, instance.shape[1], clock.control, **given)
+    how.check(problem)
+    search = _Search(problem, radius, how, clock)
+    try:
+        search.narrow()
+    except KeyboardInterrupt:
+        clock.interrupted = True
+
+    centers = np.sort(np.concatenate([search.centers, problem.fixed]))
+    fields = describe(problem.with_p(len(centers)), centers, clock.control)
+    status = Status.INTERRUPTED if clock.interrupted else Status.TIME_LIMIT
+    if search.closed:
+        status = Status.OPTIMAL if search.least == len(search.centers) else Status.GAP_LIMIT
+    stats = replace(combine("min-centers", clock.seconds, search.stats), history=[])
+    result = MinCentersResult(
+        status=status,
+        p=len(centers),
+        lower_bound=search.least + len(problem.fixed),
+        target_radius=radius,
+        evaluation=Result(status=Status.EVALUATED, lower_bound=0.0, stats=stats, **fields),
+    )
+    if clock.interrupted:
+        raise Interrupted(cast(Any, result))
+    return result
+
+
+class _Search:
+    """Bisects the number of centers. Its counts leave out the fixed sites."""
+
+    def __init__(self, problem: Problem, radius: float, how: Method, clock: Run) -> None:
+        self.problem, self.radius, self.how, self.clock = problem, radius, how, clock
+        self.stats: list[Stats] = []
+        self.witnesses = NO_SITES
+        self.least = 0
+        self.centers = NO_SITES
+        if not len(problem.fixed) or problem.radius(NO_SITES, clock.control) > radius:
+            self.least, self.centers = 1, self._nearest_sites()
+
+    @property
+    def closed(self) -> bool:
+        fixed = len(self.problem.fixed)
+        return relative_gap(len(self.centers) + fixed, self.least + fixed) <= self.how.gap
+
+    def _nearest_sites(self) -> Positions:
+        """Every client's nearest site: if those do not reach the radius, no sites do."""
+        problem, sites = self.problem, self.problem.usable()
+        slots, costs = problem.native.trips(sites, self.clock.control)
+        best = costs.max() if problem.allowance is None else problem.allowance.radius(costs)
+        if best > self.radius:
+            beyond = problem.instance._clients.at(np.flatnonzero(costs > self.radius)).tolist()
+            raise InfeasibleError(
+                f"even with every usable site open the radius is {float(best)!r}; these clients "
+                f"have no site within {self.radius!r}: {list_labels(beyond)}",
+                beyond,
+            )
+        return sites[np.unique(slots[(costs <= self.radius) & (slots < len(sites))])]
+
+    def narrow(self) -> None:
+        self._execute(self._spread, self.clock.control.remaining)
+        # One hard count must not use up a time limit, so it is put off until its neighbours
+        # are settled, and then gets more time.
+        hard: list[int] = []
+        share = _FIRST_SLICE
+        while not self.closed and not self.clock.control.stopped:
+            low, high = self.least, len(self.centers)
+            hard = sorted(count for count in hard if low <= count < high)
+            if hard and hard[-1] + 1 < high:
+                low = hard[-1] + 1
+            elif hard and low < hard[0]:
+                high = hard[0]
+            elif hard:
+                hard, share = [], share * 4
+            count = (low + high - 1) // 2
+            seconds = self.clock.control.remaining
+            if seconds is not None and self.least + 1 < len(self.centers):
+                seconds = min(seconds, share * (seconds + self.clock.seconds))
+            self._execute(partial(self._decide, count), seconds)
+            hard.append(count)
+
+    def _execute(self, work: Callable[[Run], None], seconds: float | None) -> None:
+        run = self.how.new_run(seconds)
+        run.witnesses = self.witnesses
+        run.execute(lambda: work(run))
+        self.witnesses = run.witnesses
+        self.stats.append(run.stats("min-centers"))
+        if run.interrupted:
+            raise KeyboardInterrupt
+
+    def _spread(self, run: Run) -> None:
+        """Opens sites farthest first until they are enough."""
+        centers = NO_SITES
+        while (count := len(centers) * 5 // 4 + 1) < len(self.centers):
+            run.control.check()
+            centers = self.problem.native.open_spares(centers, count, run.control)
+            if self.problem.radius(centers, run.control) <= self.radius:
+                self.centers = centers
+
+    def _decide(self, count: int, run: Run) -> None:
+        problem = self.problem.with_p(count + len(self.problem.fixed))
+        start = self.centers[:count]
+        if problem.outliers:
+            from .outliers import find_cover
+
+            cover = find_cover(problem, run, self.radius, start)
+        else:
+            cover = _engine.find_cover(problem, run, self.radius, start, self.how.prover)
+        if cover is None:
+            self.least = count + 1
+        elif len(cover) <= count and problem.radius(cover, run.control) <= self.radius:
+            self.centers = cover
+        else:
+            raise PCenterError("internal error: a cover does not reach its radius")

@@ -1,0 +1,68 @@
+"""`evaluate`: how good a given choice of centers is."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import _arguments
+from .._errors import InputError
+from .._instance import as_instance
+from .._outcome import describe, refuse_overflow
+from .._problem import Problem, conditions
+from .._result import Result, Status
+from .._run import Run
+
+
+def evaluate(
+    instance: Any,
+    centers: Any,
+    *,
+    threads: int | None = None,
+    fixed: Any = (),
+    forbidden: Any = (),
+    weights: Any = None,
+    demand: Any = None,
+    outliers: float = 0,
+) -> Result:
+    """Measure a given choice of centers.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or a clients × sites matrix.
+    centers
+        The open sites, as labels or a boolean mask.
+    fixed
+        More open sites. They may be among `centers` too.
+    forbidden
+        Sites that it is an error to find among `centers`.
+    threads, weights, demand, outliers
+        As for `solve`.
+
+    Returns
+    -------
+    Result
+        Its status is ``"evaluated"`` and its lower bound 0, since nothing is proven. Its radius
+        is infinite if the centers do not reach every client that counts.
+
+    Examples
+    --------
+    >>> evaluate([[0, 4, 9], [4, 0, 5], [9, 5, 0]], [0])
+    Result(status='evaluated', radius=9.0, lower_bound=0.0, centers=[0])
+    """
+    run = Run(None, _arguments.thread_count(threads))
+    instance = as_instance(instance)
+    given = conditions(instance, fixed, forbidden, weights, demand, outliers)
+    sites = np.union1d(instance._sites.select("centers", centers), given["fixed"])
+    if not len(sites):
+        raise InputError("centers is empty: name at least one site")
+    for label in instance._sites.at(np.intersect1d(sites, given["forbidden"])).tolist():
+        raise InputError(f"centers: site {label!r} is forbidden")
+    problem = Problem(instance, len(sites), run.control, **given)
+    fields = describe(problem, sites, run.control)
+    if fields["radius"] == math.inf:
+        refuse_overflow(problem)
+    return Result(status=Status.EVALUATED, lower_bound=0.0, stats=run.stats("evaluate"), **fields)

@@ -1,0 +1,165 @@
+"""`sweep`: the best radius for each of several values of p."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, cast, overload
+
+import numpy as np
+
+from .. import _arguments, _native
+from .._errors import InputError, Interrupted
+from .._instance import as_instance
+from .._outcome import infeasible
+from .._problem import conditions
+from .._progress import Watcher, watching
+from .._result import Result, Status
+from .._solve import Method
+from .study import Study
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Sequence[Result]):
+    """One `Result` for each p, in the order asked for. Frozen and picklable."""
+
+    _results: tuple[Result, ...]
+
+    @overload
+    def __getitem__(self, index: int) -> Result: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sweep: ...
+    def __getitem__(self, index: int | slice) -> Result | Sweep:
+        return Sweep(self._results[index]) if isinstance(index, slice) else self._results[index]
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def to_dict(self) -> dict[str, Any]:
+        """``{"results": [...]}``, with `Result.to_dict` of each."""
+        return {"results": [result.to_dict() for result in self]}
+
+    def to_frame(self) -> Any:
+        """A pandas frame with one row for each p."""
+        from .._report import sweep_frame
+
+        return sweep_frame(self._results)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the radius against p, and return the `Axes`."""
+        from .._report import plot_sweep
+
+        return plot_sweep(self._results, ax)
+
+    def __repr__(self) -> str:
+        lines = [f"  p={r.p}: radius={r.radius!r}, status={r.status.value!r}\n" for r in self]
+        return f"Sweep(\n{''.join(lines)})"
+
+
+def sweep(
+    instance: Any,
+    ps: Iterable[int],
+    *,
+    executor: Executor | None = None,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: bool | Watcher = False,
+    method: str = "auto",
+    formulation: str | None = None,
+    prover: str = "auto",
+    certificate: bool = False,
+    fixed: Any = (),
+    forbidden: Any = (),
+    weights: Any = None,
+    demand: Any = None,
+    outliers: float = 0,
+    tie_break: str | None = None,
+) -> Sweep:
+    """Solve for several values of p, each with the help of the others.
+
+    The radii never rise with p, even in a sweep that is cut short. A p too small to reach every
+    client gets a result with the status ``"infeasible"``.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or a clients × sites matrix.
+    ps
+        The values of p, each once.
+    executor
+        A `concurrent.futures.Executor` to spread the work over, such as a process pool or
+        Dask's ``client.get_executor()``. It is left running.
+    time_limit
+        Wall-clock seconds for the whole sweep.
+    threads
+        With an executor, the threads of each task, and 1 when None.
+    progress
+        As for `solve`, for one p after the other. It is not supported with an executor.
+    gap, seed, method, formulation, prover, certificate
+        As for `solve`.
+    fixed, forbidden, weights, demand, outliers, tie_break
+        As for `solve`.
+
+    Raises
+    ------
+    InfeasibleError
+        Even the largest p does not reach every client.
+    Interrupted
+        Ctrl-C was pressed; its ``result`` is the `Sweep` so far.
+
+    Examples
+    --------
+    >>> [result.radius for result in sweep([[0, 4, 9], [4, 0, 5], [9, 5, 0]], range(1, 4))]
+    [5.0, 4.0, 0.0]
+    """
+    if executor is not None:
+        if not callable(getattr(executor, "submit", None)):
+            raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+        if hasattr(executor, "get_executor"):
+            raise InputError("executor: pass client.get_executor(), not the Dask client itself")
+        if progress is not False and progress is not None:
+            raise InputError("progress is not supported with an executor")
+        threads = 1 if threads is None else threads
+    how = Method(gap, threads, seed, method, formulation, None, prover, certificate, tie_break)
+    clock = _native.Control(_arguments.seconds(time_limit), how.threads)
+    counts = _counts(ps)
+    instance = as_instance(instance)
+    given = conditions(instance, fixed, forbidden, weights, demand, outliers)
+    study = Study(instance, given, how, sorted(counts), clock)
+    with watching(progress) as watcher:
+        try:
+            study.reserve_time_for_results()
+            if executor is None:
+                study.work(watcher)
+            else:
+                from .farming import farm_out
+
+                farm_out(study, executor)
+        except KeyboardInterrupt:
+            study.interrupted = True
+    by_p = study.results()
+    if by_p[max(counts)].status is Status.INFEASIBLE:
+        raise infeasible(study.problem.with_p(max(counts)), clock)
+    results = Sweep(tuple(by_p[p] for p in counts))
+    if study.interrupted:
+        raise Interrupted(cast(Any, results))
+    return results
+
+
+def _counts(ps: Any) -> list[int]:
+    if isinstance(ps, str | bytes) or not np.iterable(ps):
+        raise InputError(f"ps must be a sequence of integers, such as range(1, 11), not {ps!r}")
+    counts: dict[int, None] = {}
+    for value in ps:
+        p = _arguments.whole_number("each of ps", value, 1)
+        if p in counts:
+            raise InputError(f"ps lists {p} more than once")
+        counts[p] = None
+    if not counts:
+        raise InputError("ps is empty: name at least one p")
+    return list(counts)
