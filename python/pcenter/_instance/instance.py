@@ -12,7 +12,10 @@ from .. import _arguments, _native
 from .._types import Floats, Labels
 from .labels import Axis
 from .matrix import MatrixSource
+from .networks import graph_source
+from .places import latlon_source, points_source
 from .source import Source
+from .sparse import is_scipy_sparse, scipy_source
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,13 +52,15 @@ class Instance:
     ) -> Instance:
         """Wrap a matrix in which ``D[i, j]`` is the distance from client i to site j.
 
-        A NumPy array is read in place, so do not change it while the instance is in use.
+        A NumPy array, a memory map or a CSR matrix is read in place, so do not change it while
+        the instance is in use.
 
         Parameters
         ----------
         D
-            Nested lists, a NumPy array, a memory map, a masked array, or a pandas or polars
-            frame. ``inf``, ``NaN``, ``None`` and masked cells mean that there is no route.
+            Nested lists, a NumPy array, a memory map, a masked array, a pandas or polars frame,
+            or a SciPy sparse matrix. ``inf``, ``NaN``, ``None``, masked cells and absent entries
+            mean that there is no route. A stored 0 is a distance.
         clients, sites
             Labels. They default to a frame's index and columns, or else to 0, 1, 2, ...
         unreachable
@@ -67,7 +72,7 @@ class Instance:
         array([[ 3.,  8.],
                [ 7., inf]])
         """
-        source = MatrixSource(D, unreachable)
+        source = (scipy_source if is_scipy_sparse(D) else MatrixSource)(D, unreachable)
         if hasattr(D, "columns"):
             clients = getattr(D, "index", None) if clients is None else clients
             sites = D.columns if sites is None else sites
@@ -98,6 +103,87 @@ class Instance:
         from .table import table_source
 
         return cls._labelled(*table_source(frame, client, site, distance, unreachable))
+
+    @classmethod
+    def from_points(cls, points: Any, sites: Any = None, *, metric: str = "euclidean") -> Instance:
+        """Build an instance from coordinates. No distance matrix is ever formed.
+
+        Parameters
+        ----------
+        points
+            The clients: an array or frame with one row of coordinates each, in any dimension, or
+            a GeoDataFrame or GeoSeries of points. A pandas index gives the labels.
+        sites
+            The candidate sites, in the same form. By default every client is one.
+        metric
+            ``"euclidean"``, ``"manhattan"`` or ``"chebyshev"``. With a geographic CRS the distance
+            is the great circle in km.
+
+        Examples
+        --------
+        >>> Instance.from_points([[0, 0], [6, 8]], sites=[[3, 4], [6, 0]]).to_matrix()
+        array([[5., 6.],
+               [5., 8.]])
+        """
+        return cls._labelled(*points_source(points, sites, metric))
+
+    @classmethod
+    def from_latlon(
+        cls, lat: Any, lon: Any, *, site_lat: Any = None, site_lon: Any = None
+    ) -> Instance:
+        """Build an instance from places on the globe, with great-circle distances in km.
+
+        Parameters
+        ----------
+        lat, lon
+            The clients' latitudes and longitudes in degrees. A pandas index gives the labels.
+        site_lat, site_lon
+            The same for the candidate sites. By default every client is one.
+
+        Examples
+        --------
+        >>> Instance.from_latlon([0, 0], [179.5, -179.5]).to_matrix().round(1)
+        array([[  0. , 111.2],
+               [111.2,   0. ]])
+        """
+        return cls._labelled(*latlon_source(lat, lon, site_lat, site_lon))
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: Any,
+        *,
+        weight: str | None = "weight",
+        clients: Iterable[Any] | None = None,
+        sites: Iterable[Any] | None = None,
+        directed: bool | None = None,
+        travel: str = "to_site",
+    ) -> Instance:
+        """Build an instance from a network, with the lengths of shortest paths as distances.
+
+        Parameters
+        ----------
+        graph
+            A NetworkX or OSMnx graph, a SciPy sparse adjacency matrix, or a sequence or frame of
+            ``(u, v, length)``. The nodes are the labels.
+        weight
+            The edge attribute or column that holds the length, such as OSMnx's ``"length"``.
+            ``None`` counts the edges of a NetworkX graph.
+        clients, sites
+            Some of the nodes. By default, all of them.
+        directed
+            Whether edges are one-way. By default a NetworkX graph decides for itself, an
+            adjacency matrix is directed, and a list of edges is not.
+        travel
+            ``"to_site"`` if clients go to the site, ``"from_site"`` if it comes to them.
+
+        Examples
+        --------
+        >>> roads = [("a", "b", 2), ("b", "c", 3), ("c", "a", 4)]
+        >>> Instance.from_graph(roads, sites=["a"], directed=True).to_matrix().ravel()
+        array([0., 7., 4.])
+        """
+        return cls._labelled(*graph_source(graph, weight, clients, sites, directed, travel))
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -22,12 +22,13 @@ class MatrixSource(Source):
     kind = "matrix"
 
     def __init__(self, matrix: Any, unreachable: float | None) -> None:
-        if unreachable is not None and not _is_number(unreachable):
-            raise InputError(f"unreachable must be a number, not {unreachable!r}")
+        _check_marker(unreachable)
         self.cells = _as_cells(matrix, unreachable)
         self.shape = self.cells.shape
-        self.unreachable = _as_marker(unreachable, self.cells.dtype)
-        _refuse_inexact(self.cells, self.unreachable)
+        self.unreachable = as_marker(unreachable, self.cells.dtype)
+        rounded = first_inexact(self.cells, self.unreachable)
+        if rounded is not None:
+            raise inexact(*rounded, self.cells[rounded])
         self._loaded = self.load()
 
     def load(self) -> _native.Distances:
@@ -35,18 +36,24 @@ class MatrixSource(Source):
             return _native.dense(self.cells, self.unreachable)
         except _native.NegativeCell as error:
             row, column = error.args
-            raise InputError(
-                f"{_cell(row, column)} is negative ({self.cells[row, column]}); "
-                "if that means no route, pass it as unreachable"
-            ) from None
+            raise negative(row, column, self.cells[row, column]) from None
 
 
-def _cell(row: int, column: int) -> str:
+def cell_name(row: int, column: int) -> str:
     return f"the distance D[{row}, {column}] (row {row}, column {column})"
 
 
-def _is_number(value: object) -> bool:
+def is_number(value: object) -> bool:
     return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+
+
+def check_shape(shape: tuple[int, ...]) -> None:
+    if 0 in shape:
+        raise InputError(f"D is empty (shape {shape}); it needs a client and a site")
+    if len(shape) != 2:
+        raise InputError(f"D must be 2-D (clients × sites), but it is {len(shape)}-D")
+    if max(shape) >= 2**32 - 1:
+        raise InputError(f"D has shape {shape}; at most 2**32 - 2 rows or columns fit")
 
 
 def _as_cells(matrix: Any, unreachable: float | None) -> NDArray[Any]:
@@ -59,12 +66,7 @@ def _as_cells(matrix: Any, unreachable: float | None) -> NDArray[Any]:
     if cells.ndim == 0:
         hint = "; use pcenter.read for a file" if isinstance(matrix, str) else ""
         raise InputError(f"D must be a clients × sites matrix, not {type(matrix).__name__}{hint}")
-    if cells.size == 0:
-        raise InputError(f"D is empty (shape {cells.shape}); it needs a client and a site")
-    if cells.ndim != 2:
-        raise InputError(f"D must be 2-D (clients × sites), but it is {cells.ndim}-D")
-    if max(cells.shape) >= 2**32 - 1:
-        raise InputError(f"D has shape {cells.shape}; at most 2**32 - 2 rows or columns fit")
+    check_shape(cells.shape)
     if np.ma.is_masked(matrix):
         mask = np.ma.getmaskarray(matrix)
         exact = cells.dtype.kind == "f" or (cells.dtype.kind in "iu" and cells.itemsize < 8)
@@ -122,23 +124,29 @@ def _from_objects(objects: NDArray[Any], unreachable: float | None) -> NDArray[n
     cells = np.empty(objects.shape)
     for (row, column), value in np.ndenumerate(objects):
         value = value.item() if isinstance(value, np.generic) else value
-        if value is not None and not _is_number(value):
-            raise InputError(f"{_cell(row, column)} is {value!r}, which is not a number")
+        if value is not None and not is_number(value):
+            raise InputError(f"{cell_name(row, column)} is {value!r}, which is not a number")
         if value is None or value != value or value == unreachable:
             cells[row, column] = math.inf
             continue
         try:
             number = float(value)
         except OverflowError:
-            raise _inexact(row, column, value) from None
+            raise inexact(row, column, value) from None
         if isinstance(value, int | np.longdouble) and number != value:
-            raise _inexact(row, column, value)
+            raise inexact(row, column, value)
         cells[row, column] = number
     return cells
 
 
-def _as_marker(unreachable: Any, dtype: np.dtype[Any]) -> float | None:
+def _check_marker(unreachable: object) -> None:
+    if unreachable is not None and not is_number(unreachable):
+        raise InputError(f"unreachable must be a number, not {unreachable!r}")
+
+
+def as_marker(unreachable: Any, dtype: np.dtype[Any]) -> float | None:
     """`unreachable` in the matrix's own type, or None if no cell can equal it."""
+    _check_marker(unreachable)
     if unreachable is None or abs(unreachable) > 1.8e308 or not math.isfinite(unreachable):
         return None
     if dtype.kind == "f":
@@ -148,24 +156,32 @@ def _as_marker(unreachable: Any, dtype: np.dtype[Any]) -> float | None:
     return whole if whole == unreachable and limits.min <= whole <= limits.max else None
 
 
-def _refuse_inexact(cells: NDArray[Any], marker: float | None) -> None:
+def first_inexact(cells: NDArray[Any], marker: float | None) -> tuple[int, int] | None:
     """Two integers that round to one float would merge, and could change the answer."""
-    if cells.dtype.kind == "f" or cells.itemsize < 8 or cells.max() <= _EXACT_INTEGERS:
-        return
+    if cells.dtype.kind == "f" or cells.itemsize < 8 or cells.max(initial=0) <= _EXACT_INTEGERS:
+        return None
     step = max(1, _BLOCK_CELLS // cells.shape[1])
     for first in range(0, len(cells), step):
         block = cells[first : first + step]
         with np.errstate(invalid="ignore"):
             rounded = block.astype(np.float64)
-            inexact = (rounded.astype(cells.dtype) != block) | (block == np.iinfo(cells.dtype).max)
+            changed = (rounded.astype(cells.dtype) != block) | (block == np.iinfo(cells.dtype).max)
         if marker is not None:
-            inexact &= block != marker
-        for row, column in np.argwhere(inexact & (block > 0))[:1]:
-            raise _inexact(first + row, column, block[row, column])
+            changed &= block != marker
+        for row, column in np.argwhere(changed & (block > 0))[:1]:
+            return first + row, column
+    return None
 
 
-def _inexact(row: int, column: int, value: object) -> InputError:
+def negative(row: int, column: int, value: object) -> InputError:
     return InputError(
-        f"{_cell(row, column)} is {value}, which a 64-bit float cannot hold exactly; "
+        f"{cell_name(row, column)} is negative ({value}); "
+        "if that means no route, pass it as unreachable"
+    )
+
+
+def inexact(row: int, column: int, value: object) -> InputError:
+    return InputError(
+        f"{cell_name(row, column)} is {value}, which a 64-bit float cannot hold exactly; "
         "rescale the distances, or pass it as unreachable if it means no route"
     )

@@ -1,8 +1,14 @@
 //! What the solver asks of the data, and the kinds of data that answer.
 
 mod dense;
+mod graph;
+mod points;
+mod sparse;
 
 pub use dense::{Dense, Element};
+pub use graph::{Graph, RangeError};
+pub use points::{Keeper, Metric, Rounding, points};
+pub use sparse::{Sparse, SparseError};
 
 use crate::bits::{BitRows, BitSet};
 use crate::control::{Control, Stopped};

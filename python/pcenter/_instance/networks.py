@@ -1,0 +1,182 @@
+"""From NetworkX graphs, SciPy adjacencies and edge lists to a `GraphSource` and its labels."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Set
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _arguments
+from .._errors import InputError
+from .._extras import require
+from .._types import Floats, Positions
+from .graph import GraphSource
+from .labels import Axis, list_labels
+from .matrix import is_number
+from .places import as_floats
+from .sparse import is_scipy_sparse, stored_entries
+
+
+@dataclass
+class _Network:
+    nodes: Axis
+    tails: Any
+    heads: Any
+    lengths: Any
+    directed: bool
+    places: Floats | None = None
+    geographic: bool = False
+
+    def edge(self, position: int) -> str:
+        tail, head = self.nodes.at(np.array([self.tails[position], self.heads[position]])).tolist()
+        return f"the edge from {tail!r} to {head!r}"
+
+
+def graph_source(
+    graph: Any, weight: Any, clients: Any, sites: Any, directed: bool | None, travel: str
+) -> tuple[GraphSource, Any, Any]:
+    directed = None if directed is None else _arguments.flag("directed", directed)
+    if hasattr(graph, "is_directed") and hasattr(graph, "is_multigraph"):
+        network = _from_networkx(graph, weight)
+        if directed and not network.directed:
+            raise InputError("directed=True, but the graph's edges have no direction")
+    elif weight != "weight" and not (weight is not None and hasattr(graph, "columns")):
+        raise InputError(f"weight={weight!r} needs a NetworkX graph or a frame of edges")
+    else:
+        network = _from_scipy(graph) if is_scipy_sparse(graph) else _from_edges(graph, weight)
+    client_nodes = _chosen(network.nodes, "clients", clients)
+    site_nodes = _chosen(network.nodes, "sites", sites)
+    source = GraphSource(
+        network.nodes.size,
+        network.tails,
+        network.heads,
+        _lengths(network),
+        directed=network.directed if directed is None else directed,
+        travel=travel,
+        clients=client_nodes,
+        sites=site_nodes,
+        places=network.places,
+        geographic=network.geographic,
+    )
+    return source, network.nodes.at(source.clients), network.nodes.at(source.sites)
+
+
+def _lengths(network: _Network) -> Floats:
+    if isinstance(network.lengths, list) and not {*map(type, network.lengths)} <= {int, float}:
+        for edge, length in enumerate(network.lengths):
+            if length is not None and not is_number(length):
+                raise InputError(f"{network.edge(edge)} has the length {length!r}, not a number")
+    lengths = as_floats("the edge lengths", network.lengths)
+    for edge in np.flatnonzero(lengths < 0)[:1].tolist():
+        raise InputError(f"{network.edge(edge)} has the negative length {lengths[edge]}")
+    return lengths
+
+
+def _chosen(nodes: Axis, argument: str, chosen: Any) -> Positions | None:
+    """The positions of some nodes, in the order given; a mask or a set keeps the graph's order."""
+    if chosen is None:
+        return None
+    if isinstance(chosen, str | bytes) or not np.iterable(chosen):
+        chosen = [chosen]
+    items = list(chosen)
+    positions = nodes.select(argument, chosen if hasattr(chosen, "iloc") else items)
+    if isinstance(chosen, Set) or all(isinstance(item, bool | np.bool_) for item in items):
+        return positions
+    return np.array([nodes.locate(argument, item) for item in items], np.int64)
+
+
+def _from_networkx(graph: Any, weight: Any) -> _Network:
+    if weight is not None and not isinstance(weight, str | int):
+        raise InputError(f"weight must be the name of an edge attribute or None, not {weight!r}")
+    position = {node: at for at, node in enumerate(graph)}
+    edges = list(graph.edges(data=True))
+    bare = weight == "weight" and not any(attributes for _, _, attributes in edges)
+    try:
+        lengths = [1 if weight is None or bare else edge[2][weight] for edge in edges]
+    except KeyError:
+        raise _missing_weight(edges, weight) from None
+    tails, heads = [position[edge[0]] for edge in edges], [position[edge[1]] for edge in edges]
+    nodes = Axis("node", len(position), position)
+    network = _Network(nodes, tails, heads, lengths, graph.is_directed())
+    places = [(node.get("x"), node.get("y")) for _, node in graph.nodes(data=True)]
+    if all(is_number(x) and is_number(y) for x, y in places):
+        network.places = np.array(places, np.float64)
+        network.geographic = _is_geographic(graph.graph.get("crs"))
+    return network
+
+
+def _is_geographic(crs: Any) -> bool:
+    if crs is None or str(crs).lower() == "epsg:4326":
+        return crs is not None
+    try:
+        return bool(require("pyproj", "reading a CRS").CRS(crs).is_geographic)
+    except (ImportError, RuntimeError):
+        # Only the look of a map depends on it.
+        return False
+
+
+def _missing_weight(edges: list[Any], weight: Any) -> InputError:
+    lacking = [edge for edge in edges if weight not in edge[2]]
+    if len(lacking) < len(edges):
+        return InputError(
+            f"the edge from {lacking[0][0]!r} to {lacking[0][1]!r} has no attribute {weight!r} "
+            f"({len(lacking)} of {len(edges)} edges lack it)"
+        )
+    names = sorted({name for edge in edges for name in edge[2]}, key=str)
+    return InputError(
+        f"no edge has the attribute {weight!r}; they have {list_labels(names, 30) or 'none'}. "
+        "Name the one that holds the length as weight, or pass weight=None to count edges"
+    )
+
+
+def _from_scipy(matrix: Any) -> _Network:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"an adjacency matrix must be square, but its shape is {matrix.shape}")
+    return _Network(Axis("node", matrix.shape[0]), *stored_entries("graph", matrix), directed=True)
+
+
+def _from_edges(edges: Any, weight: Any) -> _Network:
+    tails, heads, lengths = _columns(edges, weight)
+    ends = [end for pair in zip(tails, heads, strict=True) for end in pair]
+    try:
+        names = list(dict.fromkeys(ends))
+    except TypeError as error:
+        raise InputError(f"graph: nodes must be hashable: {error}") from None
+    for at, name in enumerate(names):
+        name = name.item() if isinstance(name, np.generic) else name
+        if name is None or type(name).__name__ == "NAType" or name != name:
+            edge = next(place for place, end in enumerate(ends) if end is names[at]) // 2
+            raise InputError(f"graph: edge {edge} lacks a node")
+        # An array of edges holds its node numbers as floats.
+        names[at] = int(name) if isinstance(name, float) and name.is_integer() else name
+    if all(type(name) is int for name in names):
+        names.sort()
+    position = {name: at for at, name in enumerate(names)}
+    numbered = np.array([position[end] for end in ends], np.int64)
+    return _Network(Axis("node", len(names), names), numbered[::2], numbered[1::2], lengths, False)
+
+
+def _columns(edges: Any, weight: Any) -> list[list[Any]]:
+    if isinstance(edges, str | bytes | Mapping) or not np.iterable(edges):
+        hint = "; use pcenter.read for a file" if isinstance(edges, str) else ""
+        raise InputError(
+            "graph must be a NetworkX graph, a SciPy sparse matrix or a sequence of "
+            f"(u, v, length), not {type(edges).__name__}{hint}"
+        )
+    if hasattr(edges, "columns"):
+        names = list(edges.columns)
+        if weight in names:
+            names = [*[name for name in names if name != weight][:2], weight]
+        if len(names) != 3 or weight not in ("weight", *names):
+            raise InputError(
+                f"graph has the columns {list_labels(list(edges.columns), 30)}; it needs the two "
+                "ends first, and the length third or named by weight"
+            )
+        return [edges[name].to_list() for name in names]
+    rows = edges.tolist() if isinstance(edges, np.ndarray) else list(edges)
+    for at, row in enumerate(rows):
+        if isinstance(row, str | Set | Mapping) or not hasattr(row, "__len__") or len(row) != 3:
+            raise InputError(f"graph: edge {at} is {row!r}, but it must be (u, v, length)")
+    return [[row[field] for row in rows] for field in range(3)]

@@ -1,0 +1,165 @@
+//! Compressed sparse rows, read in place. An absent entry means "no route".
+
+use super::{Ball, Coverage, Distances, Element, NO_CENTER, Trip, coverage_by_rows};
+use crate::bits::BitSet;
+use crate::control::{Control, Stopped};
+
+/// Why some arrays are not a table of distances.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SparseError {
+    /// The row starts or the column indices are out of range.
+    Malformed,
+    /// This client and site have a negative distance.
+    Negative(usize, usize),
+    /// This client and site have two entries.
+    Repeated(usize, usize),
+}
+
+/// Hides the index and value types, so that the rest is compiled once.
+trait Entries: Send + Sync {
+    /// Replaces `found` with the sites in the ball and their distances.
+    fn collect(&self, ball: Ball, found: &mut Vec<(u32, f64)>);
+    /// `slots` holds each site's slot, or [`NO_CENTER`].
+    fn trip(&self, client: u32, slots: &[u32]) -> Trip;
+}
+
+struct Typed<'a, I, T> {
+    starts: &'a [i64],
+    sites: &'a [I],
+    values: &'a [T],
+    unreachable: Option<T>,
+}
+
+impl<I: Copy + Into<i64>, T: Element> Typed<'_, I, T> {
+    /// NaN or infinity means "no route".
+    #[inline(always)]
+    fn row(&self, client: usize) -> impl Iterator<Item = (usize, f64)> {
+        let entries = self.starts[client] as usize..self.starts[client + 1] as usize;
+        self.sites[entries.clone()].iter().zip(&self.values[entries]).map(|(&site, &value)| {
+            let reachable = Some(value) != self.unreachable;
+            // Adding zero turns -0.0 into 0.0.
+            (site.into() as usize, if reachable { value.widen() + 0.0 } else { f64::INFINITY })
+        })
+    }
+
+    fn check(&self, num_sites: usize) -> Result<(), SparseError> {
+        let stored = 0..=self.sites.len().min(self.values.len()) as i64;
+        if !self.starts.is_sorted() || !self.starts.iter().all(|start| stored.contains(start)) {
+            return Err(SparseError::Malformed);
+        }
+        let mut last_client = vec![u32::MAX; num_sites];
+        for client in 0..self.starts.len().checked_sub(1).ok_or(SparseError::Malformed)? {
+            for (site, distance) in self.row(client) {
+                let last = last_client.get_mut(site).ok_or(SparseError::Malformed)?;
+                if std::mem::replace(last, client as u32) == client as u32 {
+                    return Err(SparseError::Repeated(client, site));
+                }
+                if distance < 0.0 {
+                    return Err(SparseError::Negative(client, site));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<I: Copy + Into<i64> + Sync, T: Element> Entries for Typed<'_, I, T> {
+    fn collect(&self, ball: Ball, found: &mut Vec<(u32, f64)>) {
+        let client = ball.client as usize;
+        found.resize((self.starts[client + 1] - self.starts[client]) as usize, (0, 0.0));
+        // Always writing and only sometimes advancing avoids a branch that cannot be predicted.
+        let mut len = 0;
+        for (site, distance) in self.row(client) {
+            found[len] = (site as u32, distance);
+            len += usize::from(distance <= ball.radius);
+        }
+        found.truncate(len);
+    }
+
+    fn trip(&self, client: u32, slots: &[u32]) -> Trip {
+        let mut best = Trip::NONE;
+        for (site, distance) in self.row(client as usize) {
+            let slot = slots[site];
+            if slot != NO_CENTER
+                && distance.is_finite()
+                && (distance, slot) < (best.distance, best.slot)
+            {
+                best = Trip { slot, distance };
+            }
+        }
+        best
+    }
+}
+
+/// Each client's entries, in any order of sites. A stored zero is a distance.
+pub struct Sparse<'a> {
+    entries: Box<dyn Entries + 'a>,
+    shape: (usize, usize),
+    mean_row: usize,
+}
+
+impl<'a> Sparse<'a> {
+    /// Client `i` has the entries `starts[i]..starts[i + 1]` of `sites` and `values`.
+    pub fn new<I: Copy + Into<i64> + Sync, T: Element>(
+        num_sites: usize,
+        starts: &'a [i64],
+        sites: &'a [I],
+        values: &'a [T],
+        unreachable: Option<T>,
+    ) -> Result<Self, SparseError> {
+        let typed = Typed { starts, sites, values, unreachable };
+        typed.check(num_sites)?;
+        let (shape, mean_row) = ((starts.len() - 1, num_sites), values.len() / starts.len() + 1);
+        Ok(Self { entries: Box::new(typed), shape, mean_row })
+    }
+}
+
+impl Distances for Sparse<'_> {
+    fn num_clients(&self) -> usize {
+        self.shape.0
+    }
+
+    fn num_sites(&self) -> usize {
+        self.shape.1
+    }
+
+    fn within(&self, ball: Ball, visit: &mut dyn FnMut(u32, f64)) {
+        let mut found = Vec::new();
+        self.entries.collect(ball, &mut found);
+        found.into_iter().for_each(|(site, distance)| visit(site, distance));
+    }
+
+    fn nearest(&self, clients: Option<&[u32]>, centers: &[u32], control: &Control) -> Vec<Trip> {
+        const CHUNK: usize = 1024;
+        let mut slots = vec![NO_CENTER; self.shape.1];
+        for (slot, &site) in centers.iter().enumerate().rev() {
+            slots[site as usize] = slot as u32;
+        }
+        let mut trips = vec![Trip::NONE; clients.map_or(self.shape.0, <[u32]>::len)];
+        let work = trips.len() * self.mean_row * 2;
+        control.map(trips.chunks_mut(CHUNK).enumerate(), work, |(chunk, trips)| {
+            for (position, trip) in (chunk * CHUNK..).zip(trips) {
+                let client = clients.map_or(position as u32, |clients| clients[position]);
+                *trip = self.entries.trip(client, &slots);
+            }
+        });
+        trips
+    }
+
+    fn coverage(
+        &self,
+        balls: &[Ball],
+        usable: &BitSet,
+        control: &Control,
+    ) -> Result<Coverage, Stopped> {
+        coverage_by_rows(self.shape.1, balls, control, |balls, rows| {
+            let mut found = Vec::new();
+            for &ball in balls {
+                self.entries.collect(ball, &mut found);
+                found.sort_unstable_by_key(|&(site, _)| site);
+                let sites = found.iter().map(|&(site, _)| site);
+                rows.push_sorted(sites.filter(|&site| usable.contains(site)));
+            }
+        })
+    }
+}
