@@ -1,1 +1,10 @@
-__all__: list[str] = []
+"""Files in, instances out. `read` is public; the command line uses the rest."""
+
+from .load import load as load
+from .load import read
+from .options import OPTIONS as OPTIONS
+from .options import Option as Option
+from .reading import Reading as Reading
+from .values import load_client_values as load_client_values
+
+__all__ = ["read"]

@@ -1,0 +1,162 @@
+"""From a path to its bytes, and from bytes to UTF-8 text with plain line ends."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from .._errors import InputError
+from .options import Options, setting
+
+MOST_BYTES = 4 << 30
+# Tables shrink about tenfold. Past this ratio, a compressed file is a bomb and not data.
+_MOST_EXPANSION = 200
+_FREE_EXPANSION = 64 << 20
+_CHUNK = 1 << 22
+
+NPY_MAGIC = b"\x93NUMPY"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ARCHIVES = (
+    (re.compile(rb"\x1f\x8b"), "gzip"),
+    (re.compile(rb"BZh[1-9]1AY&SY"), "bz2"),
+    (re.compile(rb"\xfd7zXZ\0"), "lzma"),
+)
+
+
+@dataclass
+class Content:
+    """A file's bytes, unpacked. Of a .npy file that can be mapped, only the start is read."""
+
+    name: str
+    data: bytes
+    mappable: Path | None = None
+    # What was assumed about the text, for the summary.
+    notes: tuple[str, ...] = ()
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {message}")
+
+    def line_at(self, offset: int) -> int:
+        return self.data.count(b"\n", 0, offset) + 1
+
+
+def fetch(path: Any) -> Content:
+    """Read a path, or standard input for "-"."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be a file's name, not {type(path).__name__}")
+    name = "standard input" if path == "-" else os.fsdecode(path)
+    try:
+        if path == "-":
+            return _unpacked(Content(name, _drain(name, sys.stdin.buffer, MOST_BYTES)))
+        with open(path, "rb") as file:
+            if not os.path.isfile(path):
+                return _unpacked(Content(name, _drain(name, file, MOST_BYTES)))
+            if file.read(len(NPY_MAGIC)) == NPY_MAGIC:
+                return Content(name, NPY_MAGIC, mappable=Path(name))
+        if os.path.getsize(path) > MOST_BYTES:
+            raise too_large(name, MOST_BYTES)
+        return _unpacked(Content(name, Path(name).read_bytes()))
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
+
+
+def too_large(name: str, most: int) -> InputError:
+    if most < MOST_BYTES:
+        return InputError(
+            f"{name} unpacks to more than {_MOST_EXPANSION} times its size; "
+            "if that is as it should be, unpack it first"
+        )
+    return InputError(
+        f"{name} is larger than the limit of {MOST_BYTES >> 30} GiB; "
+        "save a matrix of this size as .npy, which has no limit"
+    )
+
+
+def most_unpacked(packed: int) -> int:
+    return min(MOST_BYTES, max(_FREE_EXPANSION, _MOST_EXPANSION * packed))
+
+
+def _drain(name: str, stream: IO[bytes], most: int) -> bytes:
+    import io
+
+    data = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        data.write(chunk)
+        if data.tell() > most:
+            raise too_large(name, most)
+    return data.getvalue()
+
+
+def _unpacked(content: Content) -> Content:
+    module = next((module for magic, module in _ARCHIVES if magic.match(content.data)), None)
+    if module is None:
+        return content
+    import importlib
+    import io
+
+    try:
+        with importlib.import_module(module).open(io.BytesIO(content.data)) as stream:
+            data = _drain(content.name, stream, most_unpacked(len(content.data)))
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # Each of these libraries has errors of its own.
+        raise content.error(f"the compressed file is damaged ({error})") from None
+    return Content(content.name, data)
+
+
+def as_text(content: Content, options: Options) -> Content:
+    """The same content as UTF-8, with no byte-order mark and no line that ends in CR alone."""
+    data, notes = _recoded(content, options.get("encoding"))
+    while data.startswith(codecs.BOM_UTF8):
+        data = data[3 * len(re.match(rb"(?:\xef\xbb\xbf)+", data)[0]) // 3 :]  # type: ignore[index]
+    if data.endswith((b"\x1a", b"\0")):
+        data = data.rstrip(b"\x1a\0")
+    if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\0" in data:
+        raise content.error(
+            f"this is not text, nor a format that pcenter reads; if it is text, set {setting('encoding')}"
+        )
+    if not data or data.isspace():
+        raise content.error("the file is empty")
+    return Content(content.name, data, notes=notes)
+
+
+def _recoded(content: Content, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
+    data = content.data
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    marked = "utf-8" if data.startswith(codecs.BOM_UTF8) else marked
+    encoding = marked or encoding or _unmarked_utf16(data)
+    if encoding is None and data.isascii():
+        return data, ()
+    try:
+        return data.decode(encoding or "utf-8").encode(), ()
+    except LookupError:
+        raise InputError(f"encoding: there is no text encoding {encoding!r}") from None
+    except ValueError as error:
+        line = content.line_at(getattr(error, "start", 0))
+        raise content.error(
+            f"the text is not {encoding or 'UTF-8'}; set {setting('encoding')}", line
+        ) from None
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits and commas leave every other byte of UTF-16 zero."""
+    even, odd = data[0:4096:2], data[1:4096:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    return None

@@ -1,0 +1,106 @@
+"""The readers' options, shared by `read` and the command line."""
+
+from __future__ import annotations
+
+import difflib
+import numbers
+import os
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
+
+from .. import _arguments
+from .._errors import InputError
+
+
+class Option(NamedTuple):
+    """One option. None always means "not given", so a flag has three states."""
+
+    name: str
+    kind: Literal["text", "number", "flag", "path", "choice"]
+    help: str
+    choices: tuple[str, ...] = ()
+
+
+LAYOUTS = ("wide", "long", "points", "edges")
+FORMATS = (*LAYOUTS, "orlib", "tsplib", "geojson", "osrm", "npy")
+METRICS = ("euclidean", "manhattan", "chebyshev", "great-circle")
+
+OPTIONS = (
+    Option("format", "choice", "what the file holds, where that is not plain", FORMATS),
+    Option("client", "text", "the column of client ids, or of the nodes where edges start"),
+    Option("site", "text", "the column of site ids, or of the nodes where edges end"),
+    Option("distance", "text", "the column of distances or times"),
+    Option("unreachable", "number", "a value that means no route, such as 9999"),
+    Option("sites", "path", "a second file that lists the candidate sites"),
+    Option("clients", "path", "a second file that lists which nodes of a network are clients"),
+    Option("directed", "flag", "whether the rows of an edge list are one-way"),
+    Option("travel", "choice", "the direction of trips on one-way edges", ("to_site", "from_site")),
+    Option("metric", "choice", "the distance between points", METRICS),
+    Option("id", "text", "the column that names the points, or the rows of a wide table"),
+    Option("x", "text", "the column of x coordinates"),
+    Option("y", "text", "the column of y coordinates"),
+    Option("z", "text", "the column of a third coordinate"),
+    Option("lat", "text", "the column of latitudes"),
+    Option("lon", "text", "the column of longitudes"),
+    Option("header", "flag", "whether the table's first row names its columns"),
+    Option("row_labels", "flag", "whether a wide table's first column names its rows"),
+    Option("transpose", "flag", "the rows of a wide table are sites, and its columns clients"),
+    Option("sheet", "text", "the name of the workbook's sheet"),
+    Option("encoding", "text", "the text encoding, such as cp1252"),
+    Option("delimiter", "text", "the character between cells, or 'tab' or 'space'"),
+    Option("decimal", "choice", "the decimal mark", (".", ",")),
+)
+_BY_NAME = {option.name: option for option in OPTIONS}
+
+
+def setting(name: str, value: str | bool | None = None) -> str:
+    """An option as a message names it, for Python and for the command line at once."""
+    flag = name.replace("_", "-")
+    if value is None:
+        return f"{name}= (--{flag})"
+    if isinstance(value, bool):
+        return f"{name}={value} (--{'' if value else 'no-'}{flag})"
+    return f"{name}={value!r} (--{flag} {value})"
+
+
+class Options:
+    """The options of one call. It notes which ones a reader asks for, so none is ignored."""
+
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        checked = {name: _checked(name, value) for name, value in given.items()}
+        self._given = {name: value for name, value in checked.items() if value is not None}
+        self._used: set[str] = set()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._given
+
+    def get(self, name: str) -> Any:
+        self._used.add(name)
+        return self._given.get(name)
+
+    def only(self, *names: str) -> Options:
+        """Some of the options, for a second file."""
+        return Options({name: self._given.get(name) for name in names})
+
+    def refuse_unused(self, file: str, kind: str) -> None:
+        for name in self._given:
+            if name not in self._used:
+                raise InputError(f"{file}: {setting(name)} does not apply to this file ({kind})")
+
+
+def _checked(name: str, value: Any) -> Any:
+    if name not in _BY_NAME:
+        closest = difflib.get_close_matches(name, _BY_NAME, n=1, cutoff=0)[0]
+        raise InputError(f"there is no option {name!r}; the closest is {closest!r}")
+    option = _BY_NAME[name]
+    if value is None:
+        return None
+    if option.kind == "flag":
+        return _arguments.flag(name, value)
+    if option.kind == "choice":
+        return _arguments.one_of(name, value, option.choices)
+    types: Any = {"text": str, "number": numbers.Real, "path": (str, os.PathLike)}[option.kind]
+    if isinstance(value, bool) or not isinstance(value, types):
+        wanted = "text" if option.kind == "text" else f"a {option.kind}"
+        raise InputError(f"{name} must be {wanted}, not {value!r}")
+    return value

@@ -1,0 +1,62 @@
+"""OR-Library's p-median files: `n m p`, then m undirected edges `i j cost`."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from .._instance import Instance
+from .._instance.graph import GraphSource
+from .._instance.matrix import MatrixSource
+from .content import Content
+from .reading import Reading, counted
+from .words import Words
+
+_HEADER = re.compile(rb"\s*(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\d{1,18})[ \t]*\r?(?:\n|\Z)")
+_EDGE = re.compile(rb"\s*\d+[ \t]+\d+[ \t]+\S+[ \t]*\r?(?:\n|\Z)")
+# Up to here all shortest paths take a moment and at most 200 MB; beyond, the graph is kept.
+_MOST_DENSE_NODES = 5000
+# A node on no edge takes no room in the file, so only a header could promise very many.
+_MOST_LONE_NODES = 1000
+
+
+def is_orlib(content: Content) -> bool:
+    """Three whole numbers over rows of three. A damaged file counts, to be refused as such."""
+    header = _HEADER.match(content.data)
+    if header is None or not _EDGE.match(content.data, header.end()):
+        return False
+    return True
+
+
+def read_orlib(content: Content) -> Reading:
+    header = _HEADER.match(content.data)
+    if header is None:
+        raise content.error("an OR-Library file starts with three whole numbers: nodes, edges, p")
+    n, m, p = map(int, header.groups())
+    line = content.line_at(header.start(1))
+    words = Words(content, header.end())
+    words.check_rows(3, "node, node, length")
+    if len(words.values) != 3 * m:
+        raise content.error(
+            f"as an OR-Library header, this promises {counted(m, 'edge')}, "
+            f"but {len(words.values) // 3:,} follow; for a table, set format= (--format)",
+            line,
+        )
+    if not 0 < n <= 2 * m + _MOST_LONE_NODES:
+        raise content.error(f"{counted(m, 'edge')} cannot join {counted(n, 'node')}", line)
+    if p < 1:
+        raise content.error("p must be at least 1", line)
+    tails = words.nodes(slice(0, None, 3), 1, n) - 1
+    heads = words.nodes(slice(1, None, 3), 1, n) - 1
+    lengths = words.lengths(slice(2, None, 3))
+
+    # Of repeated edges the last counts; the published optima rest on that.
+    pairs = np.minimum(tails, heads) * n + np.maximum(tails, heads)
+    last = m - 1 - np.unique(pairs[::-1], return_index=True)[1]
+    graph = GraphSource(n, tails[last], heads[last], lengths[last], directed=False)
+    nodes = np.arange(1, n + 1)
+    instance = Instance._labelled(graph, nodes, nodes, p)
+    if n <= _MOST_DENSE_NODES:
+        instance = Instance._labelled(MatrixSource(instance.to_matrix(), None), nodes, nodes, p)
+    return Reading(instance, "OR-Library network", (counted(len(last), "edge"), f"p = {p}"))
