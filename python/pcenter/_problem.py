@@ -81,6 +81,11 @@ class Problem:
             return self.native.radius(centers, control)
         return self.allowance.radius(self.native.trips(centers, control)[1])
 
+    def planner(self) -> _native.Planner:
+        """The native methods for outliers and ties."""
+        distances = self.instance._source.native
+        return _native.Planner(self.native, distances, self.weights, self.allowance)
+
     def start(self, initial: Any) -> Positions:
         """The centers that the argument `initial` names. Fixed sites are open anyway."""
         if initial is None:

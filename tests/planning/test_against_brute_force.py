@@ -1,0 +1,135 @@
+"""Every combination of the planner's options, on seeded random problems."""
+
+import math
+
+import numpy as np
+import pytest
+
+import pcenter
+from pcenter._planning import outliers, ties, witnesses
+from tests.planning.reference import best, check, choices, measure, random_case
+
+
+def solves_right(D, p, given, **options):
+    radius, mean = best(D, p, **given)
+    if radius == math.inf:
+        with pytest.raises(pcenter.InfeasibleError):
+            pcenter.solve(D, p, **given, **options)
+        return None
+    result = pcenter.solve(D, p, **given, **options)
+    assert (result.status, result.radius, result.lower_bound) == ("optimal", radius, radius)
+    check(D, result, p, **given)
+    if "tie_break" in options:
+        assert result.tie_break == "exact"
+        assert result.mean_distance == pytest.approx(mean, rel=1e-8, abs=0)
+    return result
+
+
+@pytest.mark.parametrize("tie_break", [{}, {"tie_break": "mean"}], ids=["plain", "mean"])
+def test_solve(tie_break):
+    for seed in range(300):
+        solves_right(*random_case(seed), **tie_break)
+
+
+@pytest.mark.parametrize("method", ["two-step", "direct"])
+def test_conditions_reach_the_other_methods(method):
+    for seed in range(40):
+        solves_right(*random_case(seed, outliers=False), method=method, tie_break="mean")
+
+
+def test_the_milp_alone_finds_the_least_mean(monkeypatch):
+    """Local search finds nearly every optimum here, and would hide a model that cuts some off."""
+    prove = ties.TieBreak._prove
+
+    def from_the_worst(self, radius):
+        sites = max(
+            (sites for sites in choices(D, p, **given) if measure(D, sites, **given)[0] == radius),
+            key=lambda sites: measure(D, sites, **given)[1],
+        )
+        self.mean = math.inf
+        self._consider(np.array(sites))
+        return prove(self, radius)
+
+    monkeypatch.setattr(ties.TieBreak, "_prove", from_the_worst)
+    for seed in range(1000, 1150):
+        D, p, given = random_case(seed)
+        solves_right(D, p, given, tie_break="mean")
+
+
+@pytest.mark.parametrize("pairs", [1 << 28, 16], ids=["witnesses", "groups"])
+def test_bounds_from_some_of_the_clients_hold_for_all(monkeypatch, pairs):
+    monkeypatch.setattr(witnesses, "_FEW_PAIRS", 0)
+    monkeypatch.setattr(witnesses, "_PAIRS", pairs)
+    # Poor solutions, so that a false bound is not simply capped by an optimal radius.
+    monkeypatch.setattr(outliers, "_ESTIMATES", 0)
+    for seed in range(120):
+        solves_right(*random_case(seed, outliers=True, most_clients=30))
+
+
+def test_the_provers_alone_settle_outliers(monkeypatch):
+    def idle(self, question, start, effort):
+        return start[:0], question.shape[0] == 0
+
+    monkeypatch.setattr(outliers._Rounds, "_search", idle)
+    used = set()
+    for seed in range(150):
+        result = solves_right(*random_case(seed, outliers=True, most_clients=25))
+        used |= set(result.stats.counters if result else ())
+    assert {"lp_solves", "milp_solves"} <= used
+
+
+def test_evaluate():
+    for seed in range(200):
+        D, p, given = random_case(seed)
+        sites = next(choices(D, p, **given))
+        result = pcenter.evaluate(D, sites, **given)
+        check(D, result, p, **given)
+        assert (result.status, result.lower_bound, result.p) == ("evaluated", 0, len(sites))
+
+
+@pytest.mark.parametrize("time_limit", [None, 600])
+def test_min_centers(time_limit):
+    for seed in range(120):
+        D, _, given = random_case(seed)
+        ps = range(max(len(given.get("fixed", ())), 1), D.shape[1] + 1)
+        radii = {p: best(D, p, **given)[0] for p in ps}
+        for radius in sorted(set(radii.values()) - {math.inf})[:2]:
+            for target in (radius, math.nextafter(radius, 0)):
+                fewest = min((p for p in ps if radii[p] <= target), default=None)
+                if fewest is None:
+                    with pytest.raises(pcenter.InfeasibleError):
+                        pcenter.min_centers(D, target, **given)
+                    continue
+                result = pcenter.min_centers(D, target, time_limit=time_limit, **given)
+                assert (result.status, result.p, result.lower_bound) == ("optimal", fewest, fewest)
+                assert result.radius <= target
+                check(D, result, fewest, **given)
+
+
+@pytest.mark.parametrize("tie_break", [None, "mean"])
+def test_sweep(tie_break):
+    for seed in range(60):
+        D, p, given = random_case(seed)
+        ps = [p + 1, p + 4, p, p + 2]
+        if best(D, p + 4, **given)[0] == math.inf:
+            with pytest.raises(pcenter.InfeasibleError):
+                pcenter.sweep(D, ps, tie_break=tie_break, **given)
+            continue
+        for p, result in zip(ps, pcenter.sweep(D, ps, tie_break=tie_break, **given), strict=True):
+            radius, mean = best(D, p, **given)
+            assert (result.p, result.radius, result.lower_bound) == (p, radius, radius)
+            assert result.status == ("optimal" if radius < math.inf else "infeasible")
+            check(D, result, p, **given)
+            if tie_break and radius < math.inf:
+                assert result.mean_distance == pytest.approx(mean, rel=1e-8, abs=0)
+
+
+def test_a_gap_keeps_the_bound_true_and_the_tie_break_within_the_radius():
+    for seed in range(100):
+        D, p, given = random_case(seed)
+        radius, _ = best(D, p, **given)
+        if radius < math.inf:
+            result = pcenter.solve(D, p, gap=0.5, tie_break="mean", **given)
+            assert result.lower_bound <= radius <= result.radius
+            assert result.gap <= 0.5
+            check(D, result, p, **given)
