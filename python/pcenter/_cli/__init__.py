@@ -1,0 +1,5 @@
+"""The ``pcenter`` command."""
+
+from .entry import main
+
+__all__ = ["main"]

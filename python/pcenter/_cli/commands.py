@@ -1,0 +1,194 @@
+"""What each command does. It checks all that it can before it starts a long search."""
+
+from __future__ import annotations
+
+import enum
+import json
+import math
+import os
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any
+
+import pcenter
+
+from .. import _io
+from .._errors import InputError, Interrupted, PCenterError
+from .._report import text, writers
+from .._report.plan import Plan
+from .._result import Status
+from .._stats import Progress
+from . import summary, values
+from .console import Console
+from .outputs import Outputs, holding_ctrl_c
+from .parser import KEYWORDS
+
+
+class Exit(enum.IntEnum):
+    SOLVED = 0
+    REFUTED = 1
+    BAD_INPUT = 2
+    NO_ANSWER = 3
+    INTERRUPTED = 130
+
+
+def _read(arguments: Namespace, console: Console) -> _io.Reading:
+    options = {option.name: getattr(arguments, option.name) for option in _io.OPTIONS}
+    from_stdin = arguments.file == "-"
+    # A clock would overwrite what is typed.
+    with console.live("reading", False if from_stdin else getattr(arguments, "progress", None)):
+        reading = _io.load(arguments.file, **options)
+    console.note(f"{'standard input' if from_stdin else arguments.file}: {reading.summary}")
+    return reading
+
+
+def _keywords(arguments: Namespace, reading: _io.Reading) -> dict[str, Any]:
+    """The options that were given, as the library's keywords."""
+    given = {name: getattr(arguments, name, None) for name in (*KEYWORDS, "centers")}
+    keywords = {name: value for name, value in given.items() if value is not None}
+    for name, value in keywords.items():
+        if name in ("fixed", "forbidden", "initial", "centers"):
+            keywords[name] = values.labels(f"--{name}", value, reading.instance._sites)
+        elif name in ("demand", "weights"):
+            try:
+                keywords[name] = _io.load_client_values(reading, value)
+            except InputError as error:
+                raise InputError(f"--{name}: {error}") from error
+    return keywords
+
+
+def _p(arguments: Namespace, reading: _io.Reading) -> int:
+    p: int | None = reading.instance.p if arguments.p is None else arguments.p
+    if p is None:
+        raise InputError("-p is missing: say how many sites to open, as in -p 5")
+    return p
+
+
+def _answer(arguments: Namespace, console: Console) -> Exit:
+    """Solve, sweep, evaluate or min-centers."""
+    outputs = Outputs(arguments)
+    reading = _read(arguments, console)
+    outputs.check_against(reading.instance, console)
+    keywords = _keywords(arguments, reading)
+    interrupted = False
+    try:
+        with console.live("solving", getattr(arguments, "progress", None)):
+            answer = _ask(arguments, reading, keywords, console)
+    except Interrupted as stop:
+        answer, interrupted = stop.result, True
+
+    with holding_ctrl_c(console) as pressed:
+        subject = answer if arguments.command == "sweep" else Plan(answer, arguments.unit)
+        notes = [f"Input: {reading.summary}.", *_conditions(arguments, keywords)]
+        notes += [f"Warning: {warning}" for warning in console.warnings]
+        # Files come first, since a pager on stdout may never read to the end.
+        try:
+            with console.live("saving"):
+                saved = list(outputs.save(subject, notes))
+        finally:
+            _print(arguments, subject, console)
+        for path, error in saved:
+            if error is None:
+                console.note(f"Wrote {path}")
+            elif isinstance(error, PCenterError):
+                console.error(str(error))
+            else:
+                console.error(f"cannot write {path}: {type(error).__name__}: {error}")
+    if interrupted or pressed.is_set():
+        return Exit.INTERRUPTED
+    if any(error for _, error in saved):
+        return Exit.BAD_INPUT
+    last = answer[-1] if arguments.command == "sweep" else answer
+    if last.radius < math.inf:
+        return Exit.SOLVED
+    return Exit.REFUTED if last.status is Status.EVALUATED else Exit.NO_ANSWER
+
+
+def _ask(
+    arguments: Namespace, reading: _io.Reading, keywords: dict[str, Any], console: Console
+) -> Any:
+    instance, sweeping = reading.instance, arguments.command == "sweep"
+
+    def watch(progress: Progress) -> None:
+        bounds = f"lower bound {text.bound(progress.lower_bound, progress.radius)}"
+        if progress.radius == math.inf:
+            bounds = f"no solution yet, {bounds}"
+        else:
+            gap = text.percent(progress.gap)
+            bounds = f"radius {text.number(progress.radius)}, {bounds}, gap {gap}"
+        console.status = "current p: " * sweeping + bounds
+
+    if arguments.command == "evaluate":
+        return pcenter.evaluate(instance, **keywords)
+    if arguments.command == "min-centers":
+        return pcenter.min_centers(instance, arguments.radius, **keywords)
+    if sweeping:
+        return pcenter.sweep(instance, arguments.p, progress=watch, **keywords)
+    p, certify = _p(arguments, reading), arguments.certificate is not None
+    result = pcenter.solve(instance, p, progress=watch, certificate=certify, **keywords)
+    if len(result.centers) < p:
+        console.warn(f"-p is {p}, but only {text.counted(len(result.centers), 'site')} can open")
+    return result
+
+
+def _conditions(arguments: Namespace, keywords: dict[str, Any]) -> list[str]:
+    """For the reader of a report, who did not see the command."""
+    notes = [
+        f"{title}: {text.listing(keywords[name], 50)}."
+        for name, title in (("fixed", "Sites that must be open"), ("forbidden", "Sites ruled out"))
+        if keywords.get(name)
+    ]
+    notes += [
+        f"{name.capitalize()}: {os.path.basename(getattr(arguments, name))}."
+        for name in ("demand", "weights")
+        if name in keywords
+    ]
+    if keywords.get("outliers"):
+        what = "Demand" if "demand" in keywords else "Clients"
+        notes.append(f"{what} allowed beyond the radius: {text.amount(keywords['outliers'])}.")
+    return notes
+
+
+def _print(arguments: Namespace, subject: Any, console: Console) -> None:
+    if arguments.json:
+        console.print(json.dumps(writers.as_json(subject), allow_nan=False))
+    elif isinstance(subject, Plan):
+        console.print(summary.of_plan(subject))
+    else:
+        console.print(summary.of_sweep(subject, arguments.unit))
+
+
+def _verify(arguments: Namespace, console: Console) -> Exit:
+    # A mistyped name is bad usage, not a rejected proof.
+    if not os.path.exists(arguments.proof) or os.path.isdir(arguments.proof):
+        raise InputError(f"cannot read {arguments.proof}: there is no such file")
+    reading = _read(arguments, console)
+    with console.live("checking"):
+        proven = pcenter.verify(reading.instance, arguments.proof)
+    console.print(json.dumps(proven.to_dict()) if arguments.json else summary.of_proof(proven))
+    return Exit.SOLVED
+
+
+def _export(arguments: Namespace, console: Console) -> Exit:
+    Outputs(arguments)
+    reading = _read(arguments, console)
+    p, name = _p(arguments, reading), arguments.formulation or "CP1"
+    with console.live("writing"):
+        model = pcenter.formulate(reading.instance, p, name, bounds=arguments.bounds)
+        model.write(arguments.out)
+    variables, constraints = model.num_variables, model.num_constraints
+    if arguments.json:
+        sizes = {"num_variables": variables, "num_constraints": constraints}
+        console.print(json.dumps({"formulation": name.upper(), "p": p, **sizes}))
+    else:
+        size = f"{text.counted(variables, 'variable')}, {text.counted(constraints, 'constraint')}"
+        console.print(f"{name.upper()} for p = {p}: {size}")
+    console.note(f"Wrote {arguments.out}")
+    return Exit.SOLVED
+
+
+COMMANDS: dict[str, Callable[[Namespace, Console], Exit]] = {
+    **dict.fromkeys(("solve", "sweep", "evaluate", "min-centers"), _answer),
+    "verify": _verify,
+    "export": _export,
+}

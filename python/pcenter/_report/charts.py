@@ -1,0 +1,127 @@
+"""The report's charts, as SVG. They need no library and no script."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Container, Sequence
+from html import escape
+
+import numpy as np
+
+from .._result import Result
+from . import text
+from .plan import Plan
+
+_WIDTH, _HEIGHT = 920, 330
+_LEFT, _RIGHT, _TOP, _BOTTOM = 84, 890, 52, 280
+
+
+def _step(span: float, most: int, least: float = 0.0) -> float:
+    """A round step that cuts `span` into at most `most` parts."""
+    rough = max(span / most, 1e-300) if span > 0 else 1.0
+    power = 10.0 ** math.floor(math.log10(rough))
+    return max(least, next(power * n for n in (1, 2, 5, 10) if power * n >= rough))
+
+
+class _Chart:
+    """Axes from `left` to `right`, and from 0 to a round number at or above `top`."""
+
+    def __init__(self, left: float, right: float, top: float, whole: bool) -> None:
+        self._left, self._right = left, right
+        step = _step(top, 6, float(whole))
+        self._levels = [step * n for n in range(max(1, math.ceil(top / step)) + 1)]
+        self.parts: list[str] = []
+        for level in self._levels:
+            y = self.y(level)
+            self.parts.append(f'<path class="grid" d="M{_LEFT} {y}H{_RIGHT}"/>')
+            self.write(_LEFT - 8, y + 4, text.amount(level), "end")
+
+    def x(self, value: float) -> float:
+        return round(
+            _LEFT + (value - self._left) / (self._right - self._left) * (_RIGHT - _LEFT), 1
+        )
+
+    def y(self, value: float) -> float:
+        return round(_BOTTOM - value / self._levels[-1] * (_BOTTOM - _TOP), 1)
+
+    def write(self, x: float, y: float, words: str, anchor: str = "middle", kind: str = "") -> None:
+        self.parts.append(
+            f'<text class="{kind}" x="{x}" y="{y}" text-anchor="{anchor}">{escape(words)}</text>'
+        )
+
+    def svg(self, step: float, x_title: str, y_title: str) -> str:
+        for n in range(math.ceil(self._left / step), math.floor(self._right / step + 1e-9) + 1):
+            self.write(self.x(n * step), _BOTTOM + 20, text.number(n * step))
+        self.write((_LEFT + _RIGHT) / 2, _HEIGHT - 6, x_title)
+        middle = (_TOP + _BOTTOM) / 2
+        return (
+            f'<div class="scroll"><svg class="chart" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" '
+            f'aria-label="{escape(y_title)} against {escape(x_title)}">{"".join(self.parts)}'
+            f'<text transform="translate(14 {middle}) rotate(-90)" text-anchor="middle">'
+            f"{escape(y_title)}</text></svg></div>"
+        )
+
+
+def histogram(plan: Plan) -> str:
+    reached = plan.slots >= 0
+    distances, demand = plan.distances[reached], plan.demand[reached]
+    longest = float(distances.max(initial=0))
+    whole = bool((distances % 1 == 0).all())
+    width = _step(longest, int(np.clip(4 * math.sqrt(len(distances)), 12, 50)), float(whole))
+    # Dividing 0.3 by 0.1 falls just short of 3.
+    bins = np.floor(distances / width + 1e-9).astype(np.int64)
+    size = int(bins.max(initial=0)) + 1
+    totals = np.bincount(bins, demand, size)
+    served = np.bincount(bins, demand * plan.served[reached], size)
+    title = "Clients" if plan.scene.demand is None else "Demand"
+    chart = _Chart(0, size * width, float(totals.max()), plan.scene.demand is None)
+    for n in range(size):
+        start, end = n * width, (n + 1) * width
+        span = f"{text.number(start)} to under {text.number(end, plan.unit)}"
+        for kind, low, high in (("bar", 0, served[n]), ("bar outlier", served[n], totals[n])):
+            if high > low:
+                name = "Outliers" if "outlier" in kind else title
+                chart.parts.append(
+                    f'<path class="{kind}" d="M{chart.x(start) + 1:.1f} {chart.y(low)}'
+                    f'V{chart.y(high)}H{chart.x(end) - 1:.1f}V{chart.y(low)}z">'
+                    f"<title>{escape(span)}. {name}: {text.amount(high - low)}</title></path>"
+                )
+    marks = [
+        ("Radius", math.inf if plan.weighted else plan.radius, "radius"),
+        ("90th percentile", plan.percentile(0.9), ""),
+        ("Mean", plan.result.mean_distance, ""),
+    ]
+    marks = sorted((mark for mark in marks if math.isfinite(mark[1])), key=lambda mark: -mark[1])
+    # Each name stands on its own line, on the side where it crosses no other mark.
+    leftward = not marks or chart.x(marks[-1][1]) > 190
+    for row, (name, value, kind) in enumerate(marks if leftward else marks[::-1]):
+        x, y = chart.x(value), 12 + 16 * row
+        chart.parts.append(f'<path class="mark {kind}" d="M{x} {y - 10}V{_BOTTOM}"/>')
+        place = (x - 6, "end") if leftward else (x + 6, "start")
+        chart.write(place[0], y, f"{name} {text.number(value)}", place[1], f"strong {kind}")
+    return chart.svg(_step(size * width, 12, width), plan.distance_title, title)
+
+
+def curve(results: Sequence[Result], title: str, detailed: Container[int]) -> str:
+    """The radius against p. The points of the `detailed` results can be clicked."""
+    ps = [result.p for result in results]
+    found = [(n, result) for n, result in enumerate(results) if math.isfinite(result.radius)]
+    found.sort(key=lambda entry: entry[1].p)
+    highest = max((result.radius for _, result in found), default=1.0)
+    chart = _Chart(min(ps) - 0.5, max(ps) + 0.5, highest, False)
+    points = " ".join(f"{chart.x(result.p)},{chart.y(result.radius)}" for _, result in found)
+    chart.parts.append(f'<polyline class="curve" points="{points}"/>')
+    for n, result in found:
+        x, y = chart.x(result.p), chart.y(result.radius)
+        proven = result.lower_bound == result.radius
+        if not proven:
+            chart.parts.append(f'<path class="room" d="M{x} {y}V{chart.y(result.lower_bound)}"/>')
+        choice = f' data-choose="{n}"' if n in detailed else ""
+        chart.parts.append(
+            f'<circle class="{"proven" if proven else "open"}"{choice} cx="{x}" cy="{y}" '
+            f'r="{6 if len(ps) <= 50 else 3}">'
+            f"<title>p = {result.p}: {text.number(result.radius)}</title></circle>"
+        )
+        if len(ps) <= 15:
+            chart.write(x + 4, y - 12, text.number(result.radius), "start", "strong")
+    return chart.svg(_step(max(ps) - min(ps), 20, 1), "Number of centers, p", title)

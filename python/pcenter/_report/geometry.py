@@ -1,0 +1,114 @@
+"""What a map of a plan shows: points, each center's reach, and colours that tell them apart."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._instance.source import Coordinates
+from .._types import Floats, Positions
+
+COLOURS = (
+    "#3274a1", "#e1812c", "#3a923a", "#9372b2", "#2aa5b3",
+    "#d684bd", "#b5a11e", "#845b53", "#5c6bc0", "#76b77f",
+)  # fmt: skip
+INK = "#1c2733"
+MUTED = "#66727f"
+ALERT = "#c62828"
+
+_EARTH_KM = 6371.0088
+_NORMS = {"euclidean": 2.0, "manhattan": 1.0, "chebyshev": math.inf}
+_ANGLES = np.linspace(0, 2 * math.pi, 97)
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """The coordinates as they are drawn."""
+
+    clients: Floats
+    sites: Floats
+    geographic: bool
+    aspect: float
+    """How much longer a unit of y is than a unit of x."""
+
+    @classmethod
+    def of(cls, coordinates: Coordinates) -> Canvas:
+        clients, sites = coordinates.clients, coordinates.sites
+        if not coordinates.geographic:
+            return cls(clients, sites, False, 1.0)
+        points = np.concatenate([clients, sites])
+        points[:, 0] = _in_one_piece(points[:, 0])
+        middle = (points[:, 1].min() + points[:, 1].max()) / 2
+        aspect = 1 / max(math.cos(math.radians(middle)), 0.1)
+        return cls(points[: len(clients)], points[len(clients) :], True, aspect)
+
+    def outline(self, site: int, distance: float, metric: str) -> Floats:
+        """The points at `distance` from a site."""
+        x, y = self.sites[site]
+        if metric in _NORMS:
+            ring = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+            ring /= np.linalg.norm(ring, _NORMS[metric], axis=1, keepdims=True)
+            return np.asarray(ring * distance + (x, y))
+        arc, latitude = distance / _EARTH_KM, math.radians(y)
+        north, east = math.sin(arc) * np.cos(_ANGLES), math.sin(arc) * np.sin(_ANGLES)
+        up = math.sin(latitude) * math.cos(arc) + math.cos(latitude) * north
+        out = math.cos(latitude) * math.cos(arc) - math.sin(latitude) * north
+        # A circle around a pole is cut opposite its center, where the first angle points.
+        turn = np.arctan2(east, out)
+        order = np.argsort(turn) if out[0] < 0 or out[48] < 0 else slice(None)
+        angles = np.column_stack([turn, np.arcsin(up.clip(-1, 1))])
+        return np.asarray(np.degrees(angles[order]) + np.array([x, 0]))
+
+
+def _in_one_piece(longitudes: Floats) -> Floats:
+    """Longitudes that do not jump at the date line, if the points straddle it."""
+    ordered = np.sort(longitudes)
+    gaps = np.diff(ordered)
+    if not len(gaps) or gaps.max() <= max(90, 360 - (ordered[-1] - ordered[0])):
+        return longitudes
+    beyond = longitudes > ordered[gaps.argmax()]
+    return longitudes - 360 * beyond if beyond.mean() < 0.5 else longitudes + 360 * ~beyond
+
+
+def metric_of(
+    coordinates: Coordinates, clients: Positions, sites: Positions, distances: Floats
+) -> str | None:
+    """The metric on the map that gives these trips' distances, if there is one.
+
+    A circle would misstate the reach of travel times, so it is drawn only where it is true.
+    """
+    if not len(distances) or not distances.max() > 0:
+        return None
+    start, end = coordinates.clients[clients], coordinates.sites[sites]
+    with np.errstate(over="ignore", invalid="ignore"):
+        if coordinates.geographic:
+            lengths = {"great-circle": _great_circle(start, end)}
+        else:
+            lengths = {name: np.linalg.norm(start - end, n, axis=1) for name, n in _NORMS.items()}
+    errors = {name: np.abs(length - distances).max() for name, length in lengths.items()}
+    best = min(errors, key=errors.__getitem__)
+    # TSPLIB rounds distances to integers.
+    rounding = 1.0 if (distances % 1 == 0).all() and not coordinates.geographic else 0.0
+    return best if errors[best] <= max(rounding, 1e-5 * distances.max()) else None
+
+
+def _great_circle(start: Floats, end: Floats) -> Floats:
+    start, end = np.radians(start), np.radians(end)
+    across, along = (np.sin((start - end) / 2) ** 2).T
+    haversine = along + np.cos(start[:, 1]) * np.cos(end[:, 1]) * across
+    return np.asarray(2 * _EARTH_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))))
+
+
+def colouring(centers: Floats, aspect: float) -> Positions:
+    """For each center a position in `COLOURS`, such that equal colours lie far apart."""
+    chosen = np.arange(len(centers), dtype=np.int64) % len(COLOURS)
+    if len(centers) > 5000:
+        return chosen
+    for center in range(len(COLOURS), len(centers)):
+        offsets = centers[:center] - centers[center]
+        nearest = np.full(len(COLOURS), math.inf)
+        np.minimum.at(nearest, chosen[:center], np.hypot(offsets[:, 0], offsets[:, 1] * aspect))
+        chosen[center] = nearest.argmax()
+    return chosen

@@ -1,0 +1,204 @@
+"""The report: one HTML file that needs no network. Every label passes through `escape`."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+from collections.abc import Sequence
+from html import escape
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from .._files import PathLike, replacing
+from .._native import __version__
+from .._result import Result
+from . import charts, text, words
+from .geometry import ALERT, COLOURS, INK, MUTED, Canvas, colouring
+from .plan import Plan
+
+# A sweep shows each value of p in detail only while the file stays small enough to send.
+_MOST_PLANS = 50
+_MOST_TRIPS = 1_500_000
+
+
+def write_report(
+    path: PathLike,
+    subject: Plan | Sequence[Result],
+    source: str,
+    notes: Sequence[str] = (),
+    unit: str = "",
+) -> None:
+    """`source` names the input, and `notes` say how it was read and under which conditions."""
+    if isinstance(subject, Plan):
+        plans, body = {0: subject}, _plan(0, subject, "h1", True)
+        title = words.verdict(subject).caption
+    else:
+        plans = {n: Plan(subject[n], unit) for n in _detailed(subject)}
+        title = "The radius for each number of centers"
+        # More centers than this gain nothing.
+        first = min(plans, key=lambda n: plans[n].radius)
+        body = f"<h1>{title}</h1>{_sweep(subject, plans)}"
+        body += "".join(_plan(n, plan, "h2", n == first) for n, plan in plans.items())
+    style, script = _asset("page.css"), _asset("page.js")
+    policy = f"default-src 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
+    # Inside a script element, only "<" can begin markup.
+    data = json.dumps(_map_data(plans), separators=(",", ":")).replace("<", "\\u003c")
+    page = f"""<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{_text(source)}: {_text(title)}</title>
+<style>{style}</style>
+</head>
+<body>
+<main>
+<p class="source">{_text(source)}</p>
+{body}
+<footer>
+<h3>About this report</h3>
+{"".join(f"<p>{_text(note)}</p>" for note in notes)}
+<p>A <em>client</em> is a place to be served, and a <em>center</em> is a site that is open. Each
+client goes to its nearest center. Made with pcenter {__version__}.</p>
+</footer>
+</main>
+<script type="application/json" id="data">{data}</script>
+<script>{script}</script>
+</body>
+</html>
+"""
+    with replacing(path) as scratch:
+        scratch.write_bytes(page.encode())
+
+
+def _text(value: object) -> str:
+    return escape(text.printable(value))
+
+
+def _asset(name: str) -> str:
+    return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _digest(asset: str) -> str:
+    return "sha256-" + base64.b64encode(hashlib.sha256(asset.encode()).digest()).decode()
+
+
+def _detailed(results: Sequence[Result]) -> list[int]:
+    found = [n for n, result in enumerate(results) if result.radius < np.inf] or [len(results) - 1]
+    room = min(len(found), _MOST_PLANS, max(1, _MOST_TRIPS // len(results[0].distances)))
+    return sorted({found[round(n)] for n in np.linspace(len(found) - 1, 0, room).tolist()})
+
+
+def _table(table: words.Table, attributes: Sequence[str], first: Sequence[str] = ()) -> str:
+    """Each row gets its `attributes`, and its `first` markup before its first cell's text."""
+
+    def cells(tag: str, row: Sequence[str], before: str = "") -> str:
+        kinds = ["" if n in table.texts else ' class="number"' for n in range(len(row))]
+        contents = [before + _text(row[0]), *map(_text, row[1:])]
+        return "".join(f"<{tag}{k}>{c}</{tag}>" for k, c in zip(kinds, contents, strict=True))
+
+    rows = [
+        f"<tr{attributes[n]}>{cells('td', row, first[n] if first else '')}</tr>\n"
+        for n, row in enumerate(table.rows)
+    ]
+    return (
+        f'<div class="scroll rows"><table><thead><tr>{cells("th", table.header)}</tr></thead>'
+        f"<tbody>{''.join(rows)}</tbody></table></div>"
+    )
+
+
+def _sweep(results: Sequence[Result], plans: dict[int, Plan]) -> str:
+    hint = "Choose a point or a row to see its plan below."
+    if len(plans) < len(results):
+        hint += f" To keep the file small, only the {len(plans)} rows in bold have one."
+    if any(result.lower_bound < result.radius for result in results):
+        hint += " A hollow point is not proven: the best radius lies on the line beneath it."
+    title = words.radius_title(plans[max(plans)])
+    choices = [f' data-choose="{n}" tabindex="0"' * (n in plans) for n in range(len(results))]
+    return (
+        f'<p class="lead">{hint}</p><section>{charts.curve(results, title, plans)}</section>'
+        f"<section>{_table(words.sweep_table(results), choices)}</section>"
+    )
+
+
+def _plan(number: int, plan: Plan, heading: str, visible: bool) -> str:
+    verdict = words.verdict(plan)
+    figures = "".join(
+        f"<div><dt>{_text(name)}</dt><dd>{_text(value)}</dd></div>"
+        for name, value in words.figures(plan)
+    )
+    remarks = "".join(
+        f"<dt>{_text(name)}</dt><dd>{_text(value)}</dd>" for name, value in words.remarks(plan, 12)
+    )
+    size = len(plan.centers)
+    section, rows, swatches = "", [""] * size, []
+    if plan.scene.coordinates is not None:
+        section = (
+            '<section><h3>Map</h3><div class="map-slot"></div>'
+            "<noscript>The map needs JavaScript.</noscript></section>"
+        )
+        canvas = Canvas.of(plan.scene.coordinates)
+        rows = [f' data-center="{slot}" tabindex="0"' for slot in range(size)]
+        swatches = [
+            '<svg class="swatch" viewBox="0 0 2 2" aria-hidden="true">'
+            f'<circle cx="1" cy="1" r="1" fill="{COLOURS[colour]}"/></svg>'
+            for colour in colouring(canvas.sites[plan.sites], canvas.aspect)
+        ]
+    grey = '<p class="hint">Outliers are grey.</p>' * bool((plan.outlier & (plan.slots >= 0)).any())
+    return f"""<article data-plan="{number}"{"" if visible else " hidden"}>
+<{heading}>{_text(verdict.claim)}
+<span class="badge {"proven" if verdict.proven else "open"}">{_text(verdict.standing)}</span>
+</{heading}>
+<p class="lead">{_text(" ".join(verdict.sentences))}</p>
+<dl class="figures">{figures}</dl>
+<dl class="remarks">{remarks}</dl>
+{section}
+<section><h3>Centers</h3>{_table(words.center_table(plan), rows, swatches)}</section>
+<section><h3>How far clients travel</h3>{charts.histogram(plan)}{grey}</section>
+</article>
+"""
+
+
+def _packed(values: Any, dtype: str) -> str:
+    return base64.b64encode(np.asarray(values).astype(dtype).tobytes()).decode()
+
+
+def _map_data(plans: dict[int, Plan]) -> dict[str, Any] | None:
+    scene = plans[max(plans)].scene
+    if scene.coordinates is None:
+        return None
+    canvas = Canvas.of(scene.coordinates)
+    same = np.array_equal(canvas.clients, canvas.sites)
+    return {
+        "geographic": canvas.geographic,
+        "aspect": canvas.aspect,
+        "style": {"colours": COLOURS, "ink": INK, "muted": MUTED, "alert": ALERT},
+        "clients": _packed(canvas.clients, "<f8"),
+        "clientLabels": [text.printable(label) for label in scene.clients.labels.tolist()],
+        "sites": "" if same else _packed(canvas.sites, "<f8"),
+        "siteLabels": [] if same else [text.printable(s) for s in scene.sites.labels.tolist()],
+        "plans": {n: _plan_data(plan, canvas) for n, plan in plans.items()},
+    }
+
+
+def _plan_data(plan: Plan, canvas: Canvas) -> dict[str, Any]:
+    centers = canvas.sites[plan.sites]
+    return {
+        "unit": text.printable(plan.unit),
+        "labels": [text.printable(label) for label in plan.centers],
+        "sites": plan.sites.tolist(),
+        "centers": _packed(centers, "<f8"),
+        "colours": colouring(centers, canvas.aspect).tolist(),
+        "fixed": plan.fixed.tolist(),
+        "counts": plan.loads.clients.tolist(),
+        "slots": _packed(plan.slots, "<i4"),
+        "distances": _packed(plan.distances, "<f8"),
+        "critical": np.flatnonzero(plan.critical & plan.served).tolist(),
+        "unserved": np.flatnonzero(~plan.served).tolist(),
+        "reach": [_packed(outline, "<f8") for outline in plan.reach(canvas)],
+        "reachTitle": plan.reach_title,
+    }

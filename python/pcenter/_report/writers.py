@@ -1,0 +1,129 @@
+"""Result files. Their layout is a promise: see "Result files" in docs/cli.md."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._files import PathLike, replacing
+from .._instance.source import Coordinates
+from .._result import Result, to_json
+from .plan import Plan
+from .tables import client_columns, sweep_columns
+
+VERSION = 1
+
+# A spreadsheet set to another separator starts a new cell after a semicolon, tab or line end.
+_FORMULA = re.compile(r'^(?=\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r])|(?<=[;\t\r\n])(?="*[=+\-@])')
+_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+
+
+def write_csv(path: PathLike, subject: Plan | Sequence[Result]) -> None:
+    if isinstance(subject, Plan):
+        columns = client_columns(subject)
+    else:
+        columns = sweep_columns(subject)
+        columns["centers"] = [_json(to_json(centers)) for centers in columns["centers"]]
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(columns)
+    writer.writerows(zip(*(map(_cell, _plain(cells)) for cells in columns.values()), strict=True))
+    content = buffer.getvalue()
+    # Without a byte-order mark Excel misreads accents; with one, some scripts misread the header.
+    with replacing(path) as scratch:
+        encoding = "utf-8" if content.isascii() else "utf-8-sig"
+        scratch.write_bytes(content.encode(encoding, "backslashreplace"))
+
+
+def _plain(cells: Any) -> list[Any]:
+    return list(cells.tolist() if isinstance(cells, np.ndarray) else cells)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0") if math.isfinite(value) else None
+    label = str(value)
+    return label if _NUMBER.fullmatch(label) else _FORMULA.sub("'", label)
+
+
+def as_json(subject: Plan | Sequence[Result]) -> Any:
+    """What ``--json`` prints."""
+    if isinstance(subject, Plan):
+        return subject.answer.to_dict()
+    return {"results": [result.to_dict() for result in subject]}
+
+
+def write_json(path: PathLike, subject: Plan | Sequence[Result], question: str) -> None:
+    scene = subject.scene if isinstance(subject, Plan) else subject[0]._scene
+    document = {**_header(question), **as_json(subject), "clients": to_json(scene.clients.labels)}
+    _write(path, [_json(document), "\n"])
+
+
+def write_geojson(path: PathLike, plan: Plan, coordinates: Coordinates, question: str) -> None:
+    summary = as_json(plan)
+    for name in ("assignment", "distances", "stats", "certificate"):
+        summary.pop(name, None)
+    summary = {**_header(question), "geographic": coordinates.geographic, **summary}
+
+    def parts() -> Iterator[str]:
+        yield f'{{"type": "FeatureCollection", "pcenter": {_json(summary)}, "features": ['
+        for n, feature in enumerate(_features(plan, coordinates)):
+            yield (",\n" if n else "\n") + _json(feature)
+        yield "\n]}\n"
+
+    _write(path, parts())
+
+
+def _features(plan: Plan, coordinates: Coordinates) -> Iterator[dict[str, Any]]:
+    clients = client_columns(plan)
+    clients["label"] = clients.pop("client")
+    for name in ("longitude", "latitude", "x", "y"):
+        clients.pop(name, None)
+    centers = {
+        "label": plan.centers,
+        "fixed": plan.fixed,
+        "clients": plan.loads.clients,
+        "mean_distance": plan.loads.mean,
+        "farthest": plan.loads.farthest,
+    }
+    if plan.scene.demand is not None:
+        centers["demand"] = plan.loads.demand
+    # A GIS draws later features on top.
+    for role, points, columns in (
+        ("client", coordinates.clients, clients),
+        ("center", coordinates.sites[plan.sites], centers),
+    ):
+        rows = zip(*(to_json(cells) for cells in columns.values()), strict=True)
+        for point, row in zip(points.tolist(), rows, strict=True):
+            yield {
+                "type": "Feature",
+                "geometry": {"type": "Point", "coordinates": point},
+                "properties": {"role": role, "label": None, **dict(zip(columns, row, strict=True))},
+            }
+
+
+def _header(question: str) -> dict[str, Any]:
+    return {"format": "pcenter-result", "version": VERSION, "command": question}
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, allow_nan=False, ensure_ascii=False)
+
+
+def _write(path: PathLike, parts: Iterable[str]) -> None:
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        file.writelines(parts)
