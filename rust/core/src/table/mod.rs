@@ -1,1 +1,6 @@
-//! Delimited text.
+//! Delimited text, and long tables.
+
+pub mod columns;
+pub mod number;
+pub mod pairs;
+pub mod rows;
