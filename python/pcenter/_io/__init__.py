@@ -1,4 +1,4 @@
-"""Files in, instances out. `read` is public; the command line uses the rest."""
+"""Files in, instances out. `read` and `read_values` are public; the command line uses the rest."""
 
 from .load import load as load
 from .load import read
@@ -6,5 +6,6 @@ from .options import OPTIONS as OPTIONS
 from .options import Option as Option
 from .reading import Reading as Reading
 from .values import load_client_values as load_client_values
+from .values import read_values
 
-__all__ = ["read"]
+__all__ = ["read", "read_values"]

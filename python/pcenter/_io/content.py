@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import codecs
+import importlib
+import io
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from .._errors import InputError
+from .._errors import InputError, PCenterError, PCenterWarning
+from .._instance.routes import warn
 from .options import Options, setting
 
 MOST_BYTES = 4 << 30
@@ -21,6 +26,7 @@ _CHUNK = 1 << 22
 
 NPY_MAGIC = b"\x93NUMPY"
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -40,11 +46,40 @@ class Content:
     name: str
     data: bytes
     mappable: Path | None = None
-    # What was assumed about the text, for the summary.
-    notes: tuple[str, ...] = ()
+    # Workbooks, Parquet and JSON become comma-separated text, a line for each row or feature.
+    converted: bool = False
+    unit: str = "line"
+    first_number: int = 1
 
-    def error(self, message: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {message}")
+    def place(self, *lines: int) -> str:
+        numbers = " and ".join(str(line - 1 + self.first_number) for line in lines)
+        plural = "s" if len(lines) > 1 else ""
+        return f"{self.name}, {self.unit}{plural} {numbers}" if lines else self.name
+
+    def error(self, message: str, *lines: int) -> InputError:
+        return InputError(f"{self.place(*lines)}: {message}")
+
+    def warn(self, message: str) -> None:
+        warn(f"{self.name}: {message}")
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Put the file's name before the errors of code that knows no files."""
+        try:
+            yield
+        except InputError as error:
+            raise (error if str(error).startswith(self.name) else self.error(str(error))) from None
+
+    @contextmanager
+    def parsing(self, kind: str) -> Iterator[None]:
+        """Report what a library raises, in whatever class of its own, as damage to the file."""
+        try:
+            yield
+        except (PCenterError, PCenterWarning, MemoryError):
+            raise
+        except Exception as error:
+            reason = str(error).strip().partition("\n")[0][:200] or type(error).__name__
+            raise self.error(f"this is not a sound {kind} ({reason})") from None
 
     def line_at(self, offset: int) -> int:
         return self.data.count(b"\n", 0, offset) + 1
@@ -89,8 +124,6 @@ def most_unpacked(packed: int) -> int:
 
 
 def _drain(name: str, stream: IO[bytes], most: int) -> bytes:
-    import io
-
     data = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         data.write(chunk)
@@ -103,53 +136,57 @@ def _unpacked(content: Content) -> Content:
     module = next((module for magic, module in _ARCHIVES if magic.match(content.data)), None)
     if module is None:
         return content
-    import importlib
-    import io
-
-    try:
-        with importlib.import_module(module).open(io.BytesIO(content.data)) as stream:
-            data = _drain(content.name, stream, most_unpacked(len(content.data)))
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # Each of these libraries has errors of its own.
-        raise content.error(f"the compressed file is damaged ({error})") from None
-    return Content(content.name, data)
+    opened = importlib.import_module(module).open(io.BytesIO(content.data))
+    with content.parsing("compressed file"), opened as stream:
+        return Content(content.name, _drain(content.name, stream, most_unpacked(len(content.data))))
 
 
 def as_text(content: Content, options: Options) -> Content:
     """The same content as UTF-8, with no byte-order mark and no line that ends in CR alone."""
-    data, notes = _recoded(content, options.get("encoding"))
-    while data.startswith(codecs.BOM_UTF8):
-        data = data[3 * len(re.match(rb"(?:\xef\xbb\xbf)+", data)[0]) // 3 :]  # type: ignore[index]
-    if data.endswith((b"\x1a", b"\0")):
-        data = data.rstrip(b"\x1a\0")
+    data = _recoded(content, options.get("encoding"))
+    # Files that were saved twice carry two marks.
+    data = data.removeprefix(codecs.BOM_UTF8).removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")
     if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in data:
-        raise content.error(
-            f"this is not text, nor a format that pcenter reads; if it is text, set {setting('encoding')}"
-        )
+        raise _not_text(content)
     if not data or data.isspace():
         raise content.error("the file is empty")
-    return Content(content.name, data, notes=notes)
+    return Content(content.name, data)
 
 
-def _recoded(content: Content, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
+def _not_text(content: Content) -> InputError:
+    return content.error(
+        f"this is no format that pcenter reads; if it is text, set {setting('encoding')}"
+    )
+
+
+def _recoded(content: Content, encoding: str | None) -> bytes:
     data = content.data
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    marked = "utf-8" if data.startswith(codecs.BOM_UTF8) else marked
     encoding = marked or encoding or _unmarked_utf16(data)
     if encoding is None and data.isascii():
-        return data, ()
+        return data
     try:
-        return data.decode(encoding or "utf-8").encode(), ()
+        return data.decode(encoding or "utf-8").encode()
     except LookupError:
         raise InputError(f"encoding: there is no text encoding {encoding!r}") from None
     except ValueError as error:
-        line = content.line_at(getattr(error, "start", 0))
-        raise content.error(
-            f"the text is not {encoding or 'UTF-8'}; set {setting('encoding')}", line
-        ) from None
+        start = getattr(error, "start", 0)
+    if encoding is not None:
+        message = f"the text is not {encoding}; name another with {setting('encoding')}"
+        raise content.error(message, content.line_at(start))
+    if b"\0" in data:
+        raise _not_text(content)
+    # Code pages agree on digits and delimiters, so a wrong one can garble only the names.
+    word = data[max(0, start - 12) : start + 12].decode("cp1252", "replace")
+    content.warn(
+        f"the text is not UTF-8 and is read as Windows-1252, so {content.unit} "
+        f"{content.line_at(start)} has {word!r}; if that looks wrong, set {setting('encoding')}"
+    )
+    # Latin-1 gives the five bytes that Windows-1252 leaves out a letter each, keeping ids apart.
+    letters = {at: bytes([at]).decode("cp1252", "ignore") or chr(at) for at in range(128, 160)}
+    return data.decode("latin-1").translate(letters).encode()
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -31,7 +31,7 @@ OPTIONS = (
     Option("site", "text", "the column of site ids, or of the nodes where edges end"),
     Option("distance", "text", "the column of distances or times"),
     Option("unreachable", "number", "a value that means no route, such as 9999"),
-    Option("sites", "path", "a second file that lists the candidate sites"),
+    Option("sites", "path", "a second file with the candidate sites, or a yes/no column of points"),
     Option("clients", "path", "a second file that lists which nodes of a network are clients"),
     Option("directed", "flag", "whether the rows of an edge list are one-way"),
     Option("travel", "choice", "the direction of trips on one-way edges", ("to_site", "from_site")),
@@ -44,6 +44,7 @@ OPTIONS = (
     Option("lon", "text", "the column of longitudes"),
     Option("header", "flag", "whether the table's first row names its columns"),
     Option("row_labels", "flag", "whether a wide table's first column names its rows"),
+    Option("exclude", "text", "columns of a wide table that are not sites, separated by commas"),
     Option("transpose", "flag", "the rows of a wide table are sites, and its columns clients"),
     Option("sheet", "text", "the name of the workbook's sheet"),
     Option("encoding", "text", "the text encoding, such as cp1252"),
@@ -60,7 +61,8 @@ def setting(name: str, value: str | bool | None = None) -> str:
         return f"{name}= (--{flag})"
     if isinstance(value, bool):
         return f"{name}={value} (--{'' if value else 'no-'}{flag})"
-    return f"{name}={value!r} (--{flag} {value})"
+    shown = value if name == "unreachable" else repr(value)
+    return f"{name}={shown} (--{flag} {value})"
 
 
 class Options:
@@ -78,9 +80,9 @@ class Options:
         self._used.add(name)
         return self._given.get(name)
 
-    def only(self, *names: str) -> Options:
-        """Some of the options, for a second file."""
-        return Options({name: self._given.get(name) for name in names})
+    def dialect(self) -> dict[str, Any]:
+        """How the user said that text is written. That holds for a second file too."""
+        return {name: self._given.get(name) for name in ("encoding", "decimal")}
 
     def refuse_unused(self, file: str, kind: str) -> None:
         for name in self._given:

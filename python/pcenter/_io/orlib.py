@@ -10,6 +10,7 @@ from .._instance import Instance
 from .._instance.graph import GraphSource
 from .._instance.matrix import MatrixSource
 from .content import Content
+from .options import setting
 from .reading import Reading, counted
 from .words import Words
 
@@ -22,11 +23,17 @@ _MOST_LONE_NODES = 1000
 
 
 def is_orlib(content: Content) -> bool:
-    """Three whole numbers over rows of three. A damaged file counts, to be refused as such."""
+    """Whether the start fits. A file that is cut short counts, to be refused as such."""
     header = _HEADER.match(content.data)
-    if header is None or not _EDGE.match(content.data, header.end()):
+    if header is None:
         return False
-    return True
+    n, m, p = map(int, header.groups())
+    rest = content.data[header.end() :]
+    if not rest.strip():
+        return n >= p > 0
+    return (
+        _EDGE.match(rest) is not None and n > 1 and (n >= p or rest.strip().count(b"\n") == m - 1)
+    )
 
 
 def read_orlib(content: Content) -> Reading:
@@ -40,7 +47,8 @@ def read_orlib(content: Content) -> Reading:
     if len(words.values) != 3 * m:
         raise content.error(
             f"as an OR-Library header, this promises {counted(m, 'edge')}, "
-            f"but {len(words.values) // 3:,} follow; for a table, set format= (--format)",
+            f"but {len(words.values) // 3:,} follow; "
+            f"if the file is a table, set {setting('format')}",
             line,
         )
     if not 0 < n <= 2 * m + _MOST_LONE_NODES:

@@ -17,8 +17,10 @@ class Reading:
     instance: Instance
     layout: str
     notes: tuple[str, ...] = ()
-    # The file's other columns, each read on request as one number per client.
-    columns: Mapping[str, Callable[[], Floats]] = field(default_factory=dict)
+    # Reads another of the file's columns, by its name, as one number for each client.
+    column: Callable[[str], Floats] | None = None
+    # The name of the column that holds the clients' ids.
+    id_name: str | None = None
     # How the text was written, as far as the user said; a second file is read the same way.
     dialect: Mapping[str, Any] = field(default_factory=dict)
 
@@ -31,3 +33,7 @@ class Reading:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def without_route(pairs: int) -> str:
+    return f"{counted(pairs, 'pair')} without a route"

@@ -101,7 +101,8 @@ pub fn scan(
                     next_ids += 1;
                 }
                 Kind::Number => {
-                    let value = number::parse(cell, decimal_comma).ok_or(fault(Cause::NotNumber))?;
+                    let value =
+                        number::parse(cell, decimal_comma).ok_or(fault(Cause::NotNumber))?;
                     if number::is_rounded(cell, value) && Some(value) != unreachable {
                         return Err(fault(Cause::Rounded));
                     }

@@ -1,0 +1,153 @@
+"""Long tables held in a frame: one row for each client and site."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._types import Floats
+from . import routes
+from .matrix import is_number
+from .roles import Codes, are_swapped, choose_roles, demand_column
+from .source import Source
+
+_SAMPLE_ROWS = 100
+
+
+def table_source(
+    frame: Any, client: Any, site: Any, distance: Any, unreachable: float | None
+) -> tuple[Source, list[Any], list[Any]]:
+    if unreachable is not None and not is_number(unreachable):
+        raise InputError(f"unreachable must be a number, not {unreachable!r}")
+    names, columns = _columns(frame)
+    is_text = [_is_text(column) for column in columns]
+    given = [None if name is None else str(name) for name in (client, site, distance)]
+    roles = choose_roles(names, is_text, (given[0], given[1], given[2]), _setting)
+    clients, client_labels = _codes(names[roles.client], columns[roles.client])
+    sites, site_labels = _codes(names[roles.site], columns[roles.site])
+    codes, labels = (clients, sites), (client_labels, site_labels)
+    at = demand_column(names, is_text, roles)
+    demand = None if at is None else _numbers(names[at], columns[at], None)
+    if are_swapped(names, roles, codes, demand, _setting):
+        codes, labels = (sites, clients), (site_labels, client_labels)
+
+    name = names[roles.distance]
+    distances = _numbers(name, columns[roles.distance], unreachable)
+    if (row := routes.close_routes(distances, unreachable)) is not None:
+        raise InputError(
+            f"row {row}, column {name!r}: the distance {distances[row]:g} is negative; "
+            "if that means no route, pass it as unreachable"
+        )
+    source, _ = routes.pairs_source(codes, labels, distances, "rows {} and {}".format)
+    if unreachable is None and (marker := routes.suspected_marker(distances)):
+        routes.warn(f"{marker[1]}; if it means no route, pass unreachable={marker[0]}")
+    if routes.lacks_own_routes(codes, labels, distances):
+        routes.warn(routes.NO_ROUTE_TO_ITSELF)
+    return source, *labels
+
+
+def _setting(name: str) -> str:
+    return f"{name}="
+
+
+def _columns(frame: Any) -> tuple[list[str], list[Any]]:
+    if isinstance(frame, Mapping):
+        keys, columns = list(frame), list(frame.values())
+    elif hasattr(frame, "column_names"):
+        keys, columns = frame.column_names, frame.columns
+    elif hasattr(frame, "iloc") and hasattr(frame, "columns"):
+        if all(name is not None and name not in frame.columns for name in frame.index.names):
+            frame = frame.reset_index()
+        keys, columns = list(frame.columns), [column for _, column in frame.items()]
+    elif hasattr(frame, "get_columns"):
+        keys, columns = frame.columns, frame.get_columns()
+    elif isinstance(frame, np.ndarray) and frame.dtype.names:
+        keys, columns = list(frame.dtype.names), [frame[name] for name in frame.dtype.names]
+    else:
+        hint = "; use pcenter.read for a file" if isinstance(frame, str) else ""
+        raise InputError(
+            "frame must be a pandas or polars frame, an Arrow table or a dictionary of columns, "
+            f"not {type(frame).__name__}{hint}"
+        )
+    for key, column in zip(keys, columns, strict=True):
+        unordered = isinstance(column, str | Mapping | set | frozenset)
+        if unordered or not hasattr(column, "__len__") or getattr(column, "ndim", 1) != 1:
+            raise InputError(f"column {key!r} must be a sequence, not {type(column).__name__}")
+        if len(column) != len(columns[0]):
+            raise InputError(
+                f"column {key!r} has {len(column)} rows, but {keys[0]!r} has {len(columns[0])}"
+            )
+    if not columns or len(columns[0]) == 0:
+        raise InputError("the table has no rows")
+    return [str(key) for key in keys], columns
+
+
+def _array(column: Any) -> NDArray[Any]:
+    """Numbers as they are, and anything else as objects, with None for what is missing."""
+    if not hasattr(column, "__array__"):
+        return np.fromiter(column, object, len(column))
+    array = np.asarray(column)
+    if np.ma.is_masked(column):
+        return np.where(np.ma.getmaskarray(column), np.array(None), array)
+    # Integers with gaps come out as floats, which would round the large ones.
+    declared = str(getattr(column, "dtype", getattr(column, "type", ""))).lower()
+    if array.dtype.kind == "f" and "int" in declared and (np.abs(array) >= 2**53).any():
+        exact = column.to_pylist() if hasattr(column, "to_pylist") else column.to_list()
+        array = np.fromiter(exact, object, len(exact))
+    if array.dtype.kind == "O" and hasattr(column, "isna"):
+        return np.where(column.isna(), np.array(None), array)
+    return array
+
+
+def _is_text(column: Any) -> bool:
+    start = column.iloc[:_SAMPLE_ROWS] if hasattr(column, "iloc") else column[:_SAMPLE_ROWS]
+    return not all(value is None or is_number(value) for value in _array(start))
+
+
+def _codes(name: str, column: Any) -> tuple[Codes, list[Any]]:
+    """Each row's position among the distinct ids, which keep their order of appearance."""
+    array = _array(column)
+    if array.dtype.kind in "iu":
+        distinct, first, inverse = np.unique(array, return_index=True, return_inverse=True)
+        order = np.argsort(first)
+        return np.argsort(order).astype(np.uint32)[inverse], distinct[order].tolist()
+    ids = array.tolist()
+    try:
+        position = {label: at for at, label in enumerate(dict.fromkeys(ids))}
+    except TypeError as error:
+        raise InputError(f"the ids in column {name!r} must be hashable: {error}") from None
+    for label in position:
+        if label is None or label != label or label == "":
+            raise InputError(f"row {ids.index(label)}, column {name!r}: the id is missing")
+    return np.fromiter(map(position.__getitem__, ids), np.uint32, len(ids)), list(position)
+
+
+def _numbers(name: str, column: Any, unreachable: float | None) -> Floats:
+    array = _array(column)
+    if array.dtype.kind in "mM":
+        raise InputError(f"column {name!r} holds times ({array.dtype}); convert them to numbers")
+    if array.dtype.kind not in "iuf":
+        for row, value in enumerate(array.tolist()):
+            if value is not None and not is_number(value):
+                raise InputError(f"row {row}, column {name!r}: {value!r} is not a number")
+    try:
+        values = np.array(array, np.float64)
+    except OverflowError:
+        raise InputError(f"column {name!r} holds a number too large for a 64-bit float") from None
+    if unreachable is not None and abs(unreachable) < 1e300:
+        # Compared in the column's own type, in which 9999.9 may be another number.
+        with np.errstate(over="ignore"):
+            values[array == unreachable] = np.inf
+    if array.dtype.kind != "f":
+        for at in np.flatnonzero((values >= 2**53) & (values < np.inf)):
+            if isinstance(array[at], numbers.Integral) and int(array[at]) != int(values[at]):
+                raise InputError(
+                    f"row {at}, column {name!r}: a 64-bit float cannot hold {array[at]} exactly; "
+                    "rescale the distances, or pass it as unreachable if it means no route"
+                )
+    return values

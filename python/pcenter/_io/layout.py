@@ -1,0 +1,123 @@
+"""Which layout a table has, told from its header and its first rows."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from .._errors import InputError
+from .._instance import roles
+from . import dialect
+from .options import Options, setting
+from .pairs import read_pairs
+from .points import AXES, has_coordinates, read_points
+from .reading import Reading
+from .table import Table
+from .wide import read_wide
+
+# A list of points or edges of more rows is as likely as a matrix of two or three sites.
+_MOST_ROWS_OF_A_TOY = 10
+_MOST_LONG_COLUMNS = 40
+
+
+def read_table(table: Table, options: Options, layout: str | None) -> Reading:
+    kind = layout or _layout(table, options)
+    if kind == "wide":
+        reading = read_wide(table, options)
+    elif kind == "points":
+        reading = read_points(table, options)
+    else:
+        reading = read_pairs(table, options, layout)
+    return replace(reading, notes=(*reading.notes, *table.notes))
+
+
+def _layout(table: Table, options: Options) -> str:
+    if any(axis in options for axis in AXES):
+        return "points"
+    if any(name in options for name in ("site", "distance")):
+        return "pairs"
+    if table.has_header and _names_pairs(table):
+        return "pairs"
+    if any(name in options for name in ("row_labels", "transpose", "exclude")):
+        return "wide"
+    if has_coordinates(table):
+        return "points"
+    if not table.has_header:
+        return _bare_layout(table)
+    if _repeats_pairs(table):
+        return "pairs"
+    return "wide"
+
+
+def _names_pairs(table: Table) -> bool:
+    """Whether the header names two ids and a distance, or enough of them."""
+    if not 3 <= len(table.used) <= _MOST_LONG_COLUMNS:
+        return False
+    names = {at: table.names[at] for at in table.used}
+    # A lone letter is more often a site's name.
+    letters = {roles.squash(name) for name in names.values() if len(roles.squash(name)) == 1}
+    if letters and not any({*pair} <= letters <= {*pair, "d", "w"} for pair in ("uv", "ij", "od")):
+        names = {at: name for at, name in names.items() if len(roles.squash(name)) > 1}
+    starts, ends = (any(map(test, names.values())) for test in (roles.is_start, roles.is_end))
+    if starts and ends:
+        return True
+    tests = (roles.is_start, roles.is_end, roles.is_client, roles.is_site)
+    named = [at for at, name in names.items() if any(test(name) for test in tests)]
+    named = [at for at in named if table.is_text[at] or not roles.is_demand(names[at])]
+    if has_coordinates(table) and len(named) < 2:
+        return False
+    ids = {*named, *(at for at in table.used if table.is_text[at])}
+    distances = [at for at in names if at not in ids and roles.is_distance(names[at])]
+    if distances and len(ids) > 1:
+        return True
+    if len(distances) == 1 and len(table.used) == 3:
+        return True
+    return len(named) > 1 and any(
+        roles.is_site(names[at]) and table.is_text[at] for at in named[1:]
+    )
+
+
+def _repeats_pairs(table: Table) -> bool:
+    """Whether two columns of ids, one with repeats, have a single column of numbers beside them."""
+    texts = [at for at in table.used if table.is_text[at]]
+    numbers = [at for at in table.used if at not in texts and table.names[at]]
+    numbers = [at for at in numbers if not roles.is_demand(table.names[at])] or numbers
+    if len(texts) == 2 and len(numbers) == 1:
+        return True
+    if len(table.used) == 3 and not texts and _two_ids(table) and not _alike(table):
+        raise _ask(table, "a long table, an edge list or a wide table", "long", "edges", "wide")
+    return False
+
+
+def _alike(table: Table) -> bool:
+    return len({dialect.shape_of(table.names[at]) for at in table.used}) == 1
+
+
+def _two_ids(table: Table) -> bool:
+    """Whether the first two columns are whole numbers that repeat, but never as a pair."""
+    first, second = (table.cells(at) for at in table.used[:2])
+    whole = all(re.fullmatch("[0-9]+", cell) for cell in first + second)
+    pairs = set(zip(first, second, strict=False))
+    return whole and len(set(first)) < len(first) == len(pairs) > 3
+
+
+def _bare_layout(table: Table) -> str:
+    texts = [table.is_text[at] for at in table.used]
+    rows, width = len(table.cells(table.used[0])), len(table.used)
+    if sum(texts) > 1 and not all(texts):
+        raise _ask(table, "a long table or an edge list", "long", "edges")
+    if 2 <= width <= 3 and width - sum(texts) > 1 and rows > width:
+        kinds = ["wide", "points", *(["long", "edges"] if width == 3 and not any(texts) else [])]
+        if rows > _MOST_ROWS_OF_A_TOY:
+            raise _ask(table, "distances to a few sites, points or edges", *kinds)
+        table.content.warn(
+            "with no header, the columns are read as sites; "
+            f"if they are coordinates or edges, set {setting('format')}"
+        )
+    return "wide"
+
+
+def _ask(table: Table, what: str, *layouts: str) -> InputError:
+    return table.content.error(
+        f"this could be {what}; set {setting('format')} to {' or '.join(layouts)}"
+    )

@@ -1,0 +1,65 @@
+"""Matrices without labels: NumPy's .npy files."""
+
+from __future__ import annotations
+
+import io
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._instance import Instance
+from .._instance.matrix import MatrixSource
+from .content import Content
+from .options import Options
+from .reading import Reading, without_route
+from .table import warn_of_marker
+
+_BLOCK_CELLS = 1 << 20
+_MOST_HEADER_BYTES = 1 << 14
+
+
+def load_array(content: Content) -> NDArray[Any]:
+    """Mapped if the file is on disk. The header is held against the file's size first."""
+    with content.parsing(".npy file"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        start, size = content.data, len(content.data)
+        if content.mappable is not None:
+            with content.mappable.open("rb") as file:
+                start, size = file.read(_MOST_HEADER_BYTES), content.mappable.stat().st_size
+        stream = io.BytesIO(start)
+        old = np.lib.format.read_magic(stream) == (1, 0)
+        header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        shape, fortran, dtype = header(stream)
+        if dtype.kind not in "iuf":
+            raise content.error(f"the array must hold real numbers, not {dtype}")
+        count, offset = math.prod(shape), stream.tell()
+        if len(shape) != 2 or min(shape) < 1:
+            raise content.error(f"the array must be clients × sites, but its shape is {shape}")
+        if count * dtype.itemsize > size - offset:
+            raise content.error(f"the header promises the shape {shape}, but the file ends early")
+        if content.mappable is not None:
+            return np.memmap(content.mappable, dtype, "r", offset, shape, "F" if fortran else "C")
+        cells = np.frombuffer(start, dtype, count, offset)
+        return cells.reshape(shape, order="F" if fortran else "C")
+
+
+def matrix_reading(
+    content: Content, matrix: NDArray[Any], options: Options, layout: str
+) -> Reading:
+    unreachable = options.get("unreachable")
+    with content.blamed():
+        source = MatrixSource(matrix.T if options.get("transpose") else matrix, unreachable)
+    cells = source.cells.T if source.cells.flags.f_contiguous else source.cells
+    if unreachable is None:
+        warn_of_marker(content, cells)
+    step = max(1, _BLOCK_CELLS // cells.shape[1])
+    closed = 0
+    for first in range(0, len(cells), step):
+        block = cells[first : first + step]
+        with np.errstate(over="ignore"):
+            marked = source.unreachable is not None and block == source.unreachable
+        closed += int(np.count_nonzero(~np.isfinite(block) | marked))
+    return Reading(Instance._labelled(source), layout, (without_route(closed),))

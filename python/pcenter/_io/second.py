@@ -1,0 +1,116 @@
+"""A second file, such as a list of sites or of demand, joined to the first by id."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._instance import roles
+from .._instance.labels import list_labels
+from .._types import Positions
+from . import documents
+from .content import as_text, fetch
+from .converted import converted
+from .dialect import is_id_name
+from .options import Options
+from .table import Ids, Table
+
+_MOST_ID_COLUMNS = 40
+
+
+def key(label: Any) -> str:
+    """An id as text. An accent counts the same whether it is one character or two."""
+    return unicodedata.normalize("NFC", str(label))
+
+
+def open_table(path: Any, options: Options, known: Any = (), spaces: bool = True) -> Table:
+    """The table in a file of any tabular format."""
+    content = fetch(path)
+    table = converted(content, options)
+    if table is None:
+        table = as_text(content, options)
+        if documents.is_json(table):
+            table = documents.as_table(table, documents.parse(table))
+    if table is None:
+        raise content.error("this JSON is neither GeoJSON nor a list of records")
+    return Table(table, options, known=known, spaces=spaces)
+
+
+def matching_column(
+    table: Table,
+    position: dict[str, int],
+    noun: str,
+    id_name: str | None,
+    columns: Sequence[int],
+) -> tuple[int, Ids, Positions]:
+    """The column with the most known ids, and each of its ids' position, or -1."""
+    columns = list(columns)[:_MOST_ID_COLUMNS]
+    found = []
+    for column, ids in zip(columns, table.read(columns, [])[0], strict=True):
+        places = np.array([position.get(key(label), -1) for label in ids.labels], np.int64)
+        name = table.names[column] if table.has_header else ""
+        same = bool(id_name) and roles.squash(name) == roles.squash(id_name or "")
+        # Small whole numbers, such as row numbers or demand, match numbered ids by chance.
+        named = same or (is_id_name(name) and not roles.is_demand(name))
+        matches = int(np.count_nonzero(places >= 0))
+        merits = (same, named, matches, bool(name)) if table.has_header else (-column,)
+        found.append(((matches > 0, *merits), column, ids, places))
+    if not found:
+        raise table.content.error(f"there is no column of {noun} ids")
+    rank, column, ids, places = max(found, key=lambda entry: entry[0])
+    if places.max() < 0:
+        others = [label for _, _, ids, _ in found for label in ids.labels[:100]]
+        raise table.content.error(
+            f"no column has the {noun}s' ids, such as {list_labels(list(position)[:3])}"
+            f"{spelling_hint(list(position)[:100], others)}"
+        )
+    for other_rank, other, other_ids, other_places in found:
+        if other_rank == rank and (other_places[other_ids.codes] != places[ids.codes]).any():
+            raise table.content.error(
+                f"both {table.title(column)} and {table.title(other)} could hold the {noun}s' "
+                f"ids; name the right one {id_name or 'id'!r}, or take the other out"
+            )
+    return column, ids, places
+
+
+def spelling_hint(wanted: Sequence[str], present: Sequence[str]) -> str:
+    """Spreadsheets drop leading zeros and add ".0", which makes another id."""
+
+    def loose(label: str) -> str:
+        return re.sub(r"^0+|(?<=\d)\.0+$", "", label.casefold())
+
+    spellings = {loose(label): label for label in present}
+    for label in wanted:
+        if (other := spellings.get(loose(label), label)) != label:
+            return f"; ids are text, so {label!r} is not {other!r}"
+    return ""
+
+
+def listed(
+    options: Options, noun: str, labels: Sequence[Any], id_name: str | None
+) -> Positions | None:
+    """The positions of the sites or clients that a second file lists, if one is given."""
+    path = options.get(f"{noun}s")
+    if path is None:
+        return None
+    return listed_in(open_listing(path, options, labels), noun, labels, id_name)
+
+
+def open_listing(path: Any, options: Options, labels: Sequence[Any], spaces: bool = False) -> Table:
+    """A list of ids may have one column, and spaces in its ids."""
+    return open_table(path, Options(options.dialect()), set(map(key, labels)), spaces)
+
+
+def listed_in(table: Table, noun: str, labels: Sequence[Any], id_name: str | None) -> Positions:
+    position = {key(label): at for at, label in enumerate(labels)}
+    column, ids, places = matching_column(table, position, noun, id_name, table.used)
+    table.check_present(ids, column)
+    for code in np.flatnonzero(places < 0)[:1]:
+        hint = spelling_hint([ids.labels[code]], list(position))
+        row = int((ids.codes == code).argmax())
+        raise table.error(row, column, f"the main file has no {noun} {{}}{hint}")
+    return np.unique(places)
