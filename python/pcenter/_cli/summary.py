@@ -26,9 +26,7 @@ def of_plan(plan: Plan) -> str:
     lines = [*_heading(verdict), "", *_table(table)]
     if left_out:
         lines.append(f"  and {left_out:,} more: pipe the output, or use --out, to see them all")
-    figures = [pair for pair in words.figures(plan) if pair[0] not in table.header]
-    if not plan.weighted:
-        figures = [pair for pair in figures if pair[0] != "Longest trip"]
+    figures = [pair for pair in words.figures(plan) if pair[0] not in (*table.header, "Radius")]
     return "\n".join([*lines, "", *_pairs([*figures, *words.remarks(plan, 5)])])
 
 

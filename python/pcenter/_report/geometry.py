@@ -12,7 +12,7 @@ from .._types import Floats, Positions
 
 COLOURS = (
     "#3274a1", "#e1812c", "#3a923a", "#9372b2", "#2aa5b3",
-    "#d684bd", "#b5a11e", "#845b53", "#5c6bc0", "#76b77f",
+    "#d684bd", "#b5a11e", "#845b53", "#4a4fb5", "#78848f",
 )  # fmt: skip
 INK = "#1c2733"
 MUTED = "#66727f"

@@ -333,13 +333,13 @@ class PlanMap {
     };
     const across = levels(middle[0], width / scale, width).map((x) => ({
       ends: [[px(x), 0], [px(x), height]],
-      words: px(x) < 70 ? "" : geographic ? degrees(x - 360 * Math.round(x / 360), "EW") : String(x),
+      words: px(x) < 70 || px(x) > width - 30 ? "" : geographic ? degrees(x - 360 * Math.round(x / 360), "EW") : String(x),
       at: [px(x), height - 7],
       align: "center",
     }));
     const up = levels(middle[1], height / scale / aspect, height).map((y) => ({
       ends: [[0, py(y)], [width, py(y)]],
-      words: !geographic ? String(y) : Math.abs(y) <= 90 ? degrees(y, "NS") : "",
+      words: py(y) < 10 || py(y) > height - 22 ? "" : !geographic ? String(y) : Math.abs(y) <= 90 ? degrees(y, "NS") : "",
       at: [7, py(y) + 4],
       align: "left",
     }));

@@ -13,6 +13,7 @@ from .._errors import InputError
 from .._extras import require
 from .._files import PathLike, replacing
 from .._result import Result
+from .._types import Floats
 from . import text, words
 from .geometry import ALERT, COLOURS, INK, MUTED, Canvas, colouring
 from .plan import Plan
@@ -59,7 +60,7 @@ def plot_sweep(results: Sequence[Result], ax: Any = None, unit: str = "") -> Any
             _note(ax, text.number(radius), (p, radius), (4, 7), ha="left")
     ax.set_xlabel("Number of centers, p")
     ax.set_ylabel(words.radius_title(Plan(results[0], unit)) if results else "Radius")
-    ax.margins(y=0.1)
+    ax.margins(x=0.09 if len(ps) <= 15 else 0.03, y=0.1)
     ax.set_ylim(bottom=0)
     ax.locator_params(axis="x", integer=True, min_n_ticks=1, nbins=15, steps=[1, 2, 5, 10])
     ax.grid(axis="y", color="#e4e8ec")
@@ -72,7 +73,7 @@ def figure_size(plan: Plan | None) -> tuple[float, float]:
         return 8, 4.8
     if plan.scene.coordinates is None:
         rows = len(plan.centers)
-        return 8, 2 + 0.4 * rows if rows <= _MOST_ROWS else 4.8
+        return 8.5, 2.2 + 0.42 * rows if rows <= _MOST_ROWS else 4.8
     canvas = Canvas.of(plan.scene.coordinates)
     width, height = np.ptp(np.concatenate([canvas.clients, canvas.sites]), axis=0)
     shape = height * canvas.aspect / width if width > 0 else 1
@@ -95,6 +96,7 @@ def save_picture(path: PathLike, subject: Plan | Sequence[Result], unit: str = "
         plot_plan(subject, figure.add_subplot())
     else:
         plot_sweep(subject, figure.add_subplot(), unit)
+    figure.get_layout_engine().set(w_pad=0.15, h_pad=0.15)
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=150)
 
@@ -109,14 +111,14 @@ def _literal(words: str) -> str:
 
 
 def _finish(ax: Any, title: str) -> None:
-    ax.set_title(_literal(title), loc="left", color=INK, fontsize=12, fontweight="bold", pad=10)
+    ax.set_title(_literal(title), loc="left", color=INK, fontsize=12, weight="bold", pad=10, wrap=True)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color("#b8c0c8")
     ax.tick_params(color="#b8c0c8", labelcolor=INK, labelsize=9)
     ax.set_xlabel(_literal(ax.get_xlabel()), color=MUTED)
     ax.set_ylabel(_literal(ax.get_ylabel()), color=MUTED)
-    if not ax.get_legend_handles_labels()[0]:
+    if not (entries := len(ax.get_legend_handles_labels()[0])):
         return
     # A fixed distance below the axes, whatever their height.
     shift = require("matplotlib.transforms", "plotting").ScaledTranslation
@@ -125,7 +127,7 @@ def _finish(ax: Any, title: str) -> None:
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=below,
-        ncols=4,
+        ncols=entries if entries <= 5 else math.ceil(entries / 2),
         frameon=False,
         fontsize=9,
         borderaxespad=0,
@@ -153,14 +155,13 @@ def _draw_map(plan: Plan, canvas: Canvas, ax: Any) -> None:
     palette = require("matplotlib.colors", "plotting").to_rgba_array(COLOURS)
     colours = palette[colouring(centers, canvas.aspect)]
     points, slots = canvas.clients[plan.served], plan.slots[plan.served]
-    size = float(np.clip(16_000 / len(canvas.clients), 0.7, 22))
     dense = {"linewidths": 0, "rasterized": len(canvas.clients) > 5000}
 
     if len(points) <= _MOST_SPOKES:
         spokes = np.stack([points, centers[slots]], axis=1)
         ax.add_collection(lines.LineCollection(spokes, colors=colours[slots], lw=0.6, alpha=0.35))
-    ax.scatter(*points.T, s=size, c=colours[slots], zorder=2, **dense)
-    ax.scatter([], [], s=size, color=COLOURS[0], linewidths=0, label="Client")
+    ax.scatter(*points.T, s=_dot_sizes(canvas.clients)[plan.served], c=colours[slots], zorder=2, **dense)
+    ax.scatter([], [], s=22, color=COLOURS[0], linewidths=0, label="Client")
     if not np.array_equal(canvas.sites, canvas.clients) and len(canvas.sites) > len(centers):
         unused = np.delete(canvas.sites, plan.sites, axis=0)
         area = float(np.clip(3000 / len(unused), 0.5, 30))
@@ -191,6 +192,14 @@ def _draw_map(plan: Plan, canvas: Canvas, ax: Any) -> None:
     if canvas.geographic:
         ax.xaxis.set_major_formatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
         ax.yaxis.set_major_formatter(lambda y, _: _degrees(y, "NS") if abs(y) <= 90 else "")
+
+
+def _dot_sizes(points: Floats) -> Floats:
+    """Small in a crowd, yet visible where alone: remote clients are the ones that matter."""
+    usual = float(np.clip(16_000 / len(points), 0.7, 22))
+    cells = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1) * 99
+    cell = cells.astype(np.int64) @ np.array([100, 1])
+    return np.asarray(np.maximum(usual, 5 / np.bincount(cell)[cell] ** 0.7))
 
 
 def _name_centers(plan: Plan, canvas: Canvas, ax: Any) -> None:

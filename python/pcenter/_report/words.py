@@ -123,8 +123,9 @@ def figures(plan: Plan) -> list[tuple[str, str]]:
         shown += [
             ("Mean distance", text.number(plan.result.mean_distance, plan.unit)),
             ("90th percentile", text.number(plan.percentile(0.9), plan.unit)),
-            ("Longest trip", text.number(float(np.nanmax(plan.loads.farthest)), plan.unit)),
         ]
+        longest = text.number(float(np.nanmax(plan.loads.farthest)), plan.unit)
+        shown.append(("Farthest served" if plan.weighted else "Radius", longest))
     return shown
 
 
@@ -145,10 +146,10 @@ def remarks(plan: Plan, most: int) -> list[tuple[str, str]]:
         if plan.scene.demand is not None:
             outliers += f" (demand {text.amount(float(plan.demand[plan.outlier].sum()))})"
         shown.append(("Outliers", outliers))
-    basis = ["are weighted by demand"] * (plan.scene.demand is not None)
-    basis += ["leave out the outliers"] * bool(result.outliers)
+    basis = ["weighted by demand"] * (plan.scene.demand is not None)
+    basis += ["without the outliers"] * bool(result.outliers)
     if basis:
-        shown.append(("Averages", f"means and the percentile {' and '.join(basis)}"))
+        shown.append(("Averages", ", ".join(basis)))
     if result.tie_break is not None:
         proof = "proven" if result.tie_break == "exact" else "the best found, not proven"
         shown.append(("Tie-break", f"the least mean distance at this radius ({proof})"))
