@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .. import _native
 from .._types import Floats
 
@@ -43,3 +45,9 @@ class Source:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_loaded": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Arrays unpickled from out-of-band buffers, as Dask sends them, may be misaligned.
+        for name, value in state.items():
+            misaligned = isinstance(value, np.ndarray) and not value.flags.aligned
+            setattr(self, name, value.copy() if misaligned else value)

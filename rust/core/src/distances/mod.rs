@@ -4,6 +4,8 @@ mod dense;
 mod graph;
 mod points;
 mod sparse;
+#[cfg(test)]
+mod tests;
 
 pub use dense::{Dense, Element};
 pub use graph::{Graph, RangeError};
@@ -114,20 +116,12 @@ pub trait Distances: Send + Sync {
     }
 
     /// The usable site with the least largest `weight * distance` over `group`'s
-    /// `(client, weight)` pairs, and that value, provided it is below `limit`.
+    /// `(client, weight)` pairs, and that value, provided it is below `limit`. The group is not
+    /// empty.
     fn best_site(&self, group: &[(u32, f64)], usable: &BitSet, limit: f64) -> Option<(u32, f64)> {
-        let mut found: Vec<(u32, f64)> = Vec::new();
-        for &(client, weight) in group {
-            let ball = Ball { client, radius: (limit / weight).min(f64::MAX) };
-            self.within(ball, &mut |site, distance| found.push((site, weight * distance)));
-        }
-        found.sort_unstable_by_key(|&(site, _)| site);
-        found
-            .chunk_by(|a, b| a.0 == b.0)
-            .filter(|costs| costs.len() == group.len() && usable.contains(costs[0].0))
-            .map(|costs| (costs[0].0, costs.iter().fold(0.0, |worst, cost| cost.1.max(worst))))
-            .filter(|&(_, worst)| worst < limit)
-            .min_by(|a, b| a.1.total_cmp(&b.1))
+        best_in_balls(self.num_sites(), group, usable, limit, |ball, tally| {
+            self.within(ball, &mut |site, distance| tally.add([(site, distance)]));
+        })
     }
 
     /// What [`stragglers`] gives for every client's trip, up to the choice among ties.
@@ -148,7 +142,56 @@ pub fn stragglers(trips: &[Trip], num_centers: usize) -> Vec<Option<Straggler>> 
     worst
 }
 
-/// Builds a [`Coverage`] from `push_rows`, which appends one row of sites for each ball given.
+/// The sites that lie in the balls of all members of a group so far, and their largest costs.
+struct Tally {
+    weight: f64,
+    member: u32,
+    /// For each site, how many members in a row have held it.
+    streaks: Vec<u32>,
+    costs: Vec<f64>,
+    survivors: Vec<u32>,
+}
+
+impl Tally {
+    /// Takes sites of the current member's ball, with their distances.
+    #[inline]
+    fn add(&mut self, sites: impl IntoIterator<Item = (u32, f64)>) {
+        let (streaks, member) = (&mut self.streaks[..], self.member);
+        for (site, distance) in sites {
+            if streaks[site as usize] == member {
+                streaks[site as usize] += 1;
+                let cost = &mut self.costs[site as usize];
+                *cost = cost.max(self.weight * distance);
+                self.survivors.push(site);
+            }
+        }
+    }
+}
+
+/// [`Distances::best_site`] from `list`, which adds the sites of a ball to the tally.
+fn best_in_balls(
+    num_sites: usize,
+    group: &[(u32, f64)],
+    usable: &BitSet,
+    limit: f64,
+    list: impl Fn(Ball, &mut Tally),
+) -> Option<(u32, f64)> {
+    let (streaks, costs) = (vec![0; num_sites], vec![0.0; num_sites]);
+    let mut tally = Tally { weight: 0.0, member: 0, streaks, costs, survivors: Vec::new() };
+    for (member, &(client, weight)) in (0..).zip(group) {
+        (tally.member, tally.weight) = (member, weight);
+        tally.survivors.clear();
+        list(Ball { client, radius: (limit / weight).min(f64::MAX) }, &mut tally);
+        tally.survivors.first()?;
+    }
+    let offers = tally.survivors.iter().map(|&site| (site, tally.costs[site as usize]));
+    offers
+        .filter(|&(site, cost)| cost < limit && usable.contains(site))
+        .min_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)))
+}
+
+/// Builds a [`Coverage`] from `push_rows`, which appends one row of sites for each ball given
+/// unless the run has stopped.
 fn coverage_by_rows(
     num_sites: usize,
     balls: &[Ball],
@@ -165,5 +208,7 @@ fn coverage_by_rows(
     for part in parts {
         rows.append(&part?);
     }
+    // `push_rows` may have given up half way.
+    control.check()?;
     Ok(Coverage { sites: (0..num_sites as u32).collect(), balls: rows.transpose() })
 }

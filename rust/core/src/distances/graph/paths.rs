@@ -39,6 +39,10 @@ impl Arcs {
     pub fn num_nodes(&self) -> usize {
         self.starts.len() - 1
     }
+
+    pub fn heads(&self, tail: u32) -> &[u32] {
+        &self.heads[self.starts[tail as usize]..self.starts[tail as usize + 1]]
+    }
 }
 
 /// The working memory of a search, which costs only as much as the part it explores.

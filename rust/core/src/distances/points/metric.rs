@@ -100,12 +100,20 @@ impl Ruler {
         }
     }
 
-    /// A little more than any key whose distance is at most that of `key`.
+    /// Replaces each key with its distance.
+    pub fn to_distances(self, keys: &mut [f64]) {
+        convert_keys(self, keys);
+    }
+
+    /// At least every key whose distance is that of `key`.
+    ///
+    /// Unless distances are rounded or subnormal, they grow with the key by far more than their
+    /// error over the margins used here.
     #[inline(always)]
     pub fn above_ties(&self, key: f64) -> f64 {
         match self.metric {
-            Metric::Euclidean(Rounding::Exact) if self.unit > 1e-150 => key * (1.0 + 1e-14),
-            Metric::GreatCircle if key < 1e3 => key * (1.0 + 1e-12),
+            Metric::Euclidean(Rounding::Exact) if self.unit > 1e-159 => key * (1.0 + 1e-14),
+            Metric::GreatCircle if key < 1e3 => key * (1.0 + 1e-12) + 1e-300,
             _ => self.key_beyond(self.distance(key)),
         }
     }
@@ -159,6 +167,25 @@ impl Ruler {
             Metric::Att => 10.0 * steps(Rounding::Up) * steps(Rounding::Up),
             Metric::GreatCircle => on_sphere(radius / EARTH_RADIUS),
             Metric::Geo => on_sphere(radius.floor() / TSPLIB_RADIUS),
+        }
+    }
+}
+
+vectorised! {
+    fn convert_keys(ruler: Ruler, keys: &mut [f64]) {
+        // A loop that knows its metric uses vector instructions.
+        #[inline(always)]
+        fn convert(ruler: Ruler, metric: Metric, keys: &mut [f64]) {
+            for key in keys {
+                *key = Ruler { metric, ..ruler }.distance(*key);
+            }
+        }
+        match ruler.metric {
+            Metric::Euclidean(Rounding::Exact) => {
+                convert(ruler, Metric::Euclidean(Rounding::Exact), keys);
+            }
+            Metric::GreatCircle => convert(ruler, Metric::GreatCircle, keys),
+            other => convert(ruler, other, keys),
         }
     }
 }

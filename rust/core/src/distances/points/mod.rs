@@ -1,15 +1,20 @@
-//! Points in space or on the globe.
-#![allow(dead_code)]
+//! Points in space or on the globe, in trees that spare a query most of them.
 
+mod coverage;
 mod metric;
+mod nearest;
 mod space;
+mod tree;
 
 pub use metric::{Metric, Rounding};
 
-use super::{Ball, Distances, Trip};
-use crate::control::Control;
+use super::{Ball, Coverage, Distances, Straggler, Trip};
+use crate::bits::BitSet;
+use crate::control::{Control, Stopped};
+use coverage::Balls;
 use metric::Ruler;
-use space::{ANY, Flat, LARGEST, SQUARES, SUM, Space, Sphere};
+use space::{ANY, Bounds, Flat, LARGEST, SQUARES, SUM, Space, Sphere, max};
+use tree::{ROOT, Tree};
 
 /// Whatever holds the result of [`points`], whose type depends on the metric.
 pub trait Keeper {
@@ -17,82 +22,207 @@ pub trait Keeper {
     fn keep(distances: impl Distances + 'static) -> Self;
 }
 
-/// Distances between rows of `dim` finite coordinates. Without `sites`, the clients are the sites.
+/// Distances between rows of `dim` coordinates. Without `sites`, the clients are the sites.
+///
+/// There is at least one row of each. Coordinates are at most `1e300 / dim` in size, and in flat
+/// space the largest is at most 1e280 times the smallest that is not zero.
 pub fn points<K: Keeper>(
     clients: &[f64],
     sites: Option<&[f64]>,
     dim: usize,
     metric: Metric,
-    _control: &Control,
+    control: &Control,
 ) -> K {
     let all = clients.iter().chain(sites.unwrap_or_default());
-    let ruler = Ruler::new(metric, all.fold(0.0, |largest, x| x.abs().max(largest)));
-    let place = |points: &[f64], first| {
-        let mut positions = Vec::new();
-        for (identity, point) in (first..).zip(points.chunks(dim)) {
-            ruler.place(point, identity, &mut positions);
-        }
-        positions
-    };
-    let sites = sites.map_or_else(|| place(clients, 0), |sites| place(sites, clients.len()));
-    let clients = place(clients, 0);
+    let ruler = Ruler::new(metric, all.fold(0.0, |largest, x| max(largest, x.abs())));
     macro_rules! build {
-        ($space:expr) => {
-            K::keep(Points { space: $space, ruler, clients, sites })
-        };
+        ($space:expr) => {{
+            let index = |rows: &[f64], first: usize| {
+                let place = |point: usize, positions: &mut Vec<f64>| {
+                    ruler.place(&rows[point * dim..][..dim], first + point, positions)
+                };
+                Tree::new($space, rows.len() / dim, &place, control)
+            };
+            let sites = sites.map(|sites| index(sites, clients.len()));
+            K::keep(Points { ruler, clients: index(clients, 0), sites })
+        }};
     }
-    match metric {
-        Metric::Euclidean(_) | Metric::Att => build!(Flat::<SQUARES, ANY>(dim)),
-        Metric::Manhattan(_) => build!(Flat::<SUM, ANY>(dim)),
-        Metric::Chebyshev(_) => build!(Flat::<LARGEST, ANY>(dim)),
-        Metric::GreatCircle => build!(Sphere::<3>),
-        Metric::Geo => build!(Sphere::<4>),
+    match (metric, dim) {
+        (Metric::Euclidean(_) | Metric::Att, 2) => build!(Flat::<SQUARES, 2>(dim)),
+        (Metric::Euclidean(_) | Metric::Att, _) => build!(Flat::<SQUARES, ANY>(dim)),
+        (Metric::Manhattan(_), _) => build!(Flat::<SUM, ANY>(dim)),
+        (Metric::Chebyshev(_), _) => build!(Flat::<LARGEST, ANY>(dim)),
+        (Metric::GreatCircle, _) => build!(Sphere::<3>),
+        (Metric::Geo, _) => build!(Sphere::<4>),
     }
 }
 
 struct Points<S> {
-    space: S,
     ruler: Ruler,
-    clients: Vec<f64>,
-    sites: Vec<f64>,
+    clients: Tree<S>,
+    sites: Option<Tree<S>>,
 }
 
 impl<S: Space> Points<S> {
-    fn distance(&self, client: u32, site: u32) -> f64 {
-        let dim = self.space.dim();
-        let (a, b) = (&self.clients[client as usize * dim..], &self.sites[site as usize * dim..]);
-        self.ruler.distance(self.space.key(a, b))
+    fn sites(&self) -> &Tree<S> {
+        self.sites.as_ref().unwrap_or(&self.clients)
+    }
+
+    /// Visits at least the sites whose key from `client` is in `(above, up_to]`. Each visit
+    /// returns the new `up_to`.
+    fn ring(
+        &self,
+        client: u32,
+        above: f64,
+        mut up_to: f64,
+        mut visit: impl FnMut(u32, f64) -> f64,
+    ) {
+        let (tree, middle) = (self.sites(), self.clients.position(client));
+        let mut pending = vec![ROOT];
+        while let Some(cell) = pending.pop() {
+            let (bounds, point) = (tree.bounds(cell), Bounds::of(middle));
+            if tree.space.least(bounds, point) > up_to || tree.space.most(bounds, point) <= above {
+                continue;
+            }
+            if let Some(children) = tree.children(cell) {
+                pending.extend(children);
+                continue;
+            }
+            for (site, position) in tree.members(cell) {
+                let key = tree.space.key(position, middle);
+                if (above < key) & (key <= up_to) {
+                    up_to = visit(site, key);
+                }
+            }
+        }
+    }
+
+    /// The usable site with the least largest `cost(member, key)` over `middles`, if below `limit`.
+    fn cheapest(
+        &self,
+        middles: &[f64],
+        cost: impl Fn(usize, f64) -> f64,
+        usable: &BitSet,
+        mut limit: f64,
+    ) -> Option<(u32, f64)> {
+        let (tree, mut best) = (self.sites(), None);
+        let (space, dim) = (tree.space, tree.space.dim());
+        // The member that ruled out the last box or site is likely to rule out the next.
+        let mut critic = 0;
+        let mut worst = |limit: f64, key: &dyn Fn(&[f64]) -> f64| {
+            let mut worst = cost(critic, key(&middles[critic * dim..][..dim]));
+            for (member, middle) in middles.chunks_exact(dim).enumerate() {
+                if worst >= limit {
+                    break;
+                }
+                let cost = cost(member, key(middle));
+                if cost > worst {
+                    (worst, critic) = (cost, member);
+                }
+            }
+            worst
+        };
+        let mut pending = vec![(ROOT, 0.0)];
+        while let Some((cell, bound)) = pending.pop() {
+            if bound >= limit {
+                continue;
+            }
+            if let Some(children) = tree.children(cell) {
+                let [a, b] = children.map(|child| {
+                    let bounds = tree.bounds(child);
+                    (child, worst(limit, &|middle| space.least(bounds, Bounds::of(middle))))
+                });
+                pending.extend(if a.1 < b.1 { [b, a] } else { [a, b] });
+                continue;
+            }
+            for (site, position) in tree.members(cell) {
+                let worst = worst(limit, &|middle| space.key(position, middle));
+                if worst < limit && usable.contains(site) {
+                    (best, limit) = (Some((site, worst)), worst);
+                }
+            }
+        }
+        best
     }
 }
 
 impl<S: Space> Distances for Points<S> {
     fn num_clients(&self) -> usize {
-        self.clients.len() / self.space.dim()
+        self.clients.points.len()
     }
 
     fn num_sites(&self) -> usize {
-        self.sites.len() / self.space.dim()
+        self.sites().points.len()
     }
 
     fn within(&self, ball: Ball, visit: &mut dyn FnMut(u32, f64)) {
-        for site in 0..self.num_sites() as u32 {
-            let distance = self.distance(ball.client, site);
-            if distance <= ball.radius {
-                visit(site, distance);
+        let up_to = self.ruler.largest_key(ball.radius);
+        self.ring(ball.client, -1.0, up_to, |site, key| {
+            visit(site, self.ruler.distance(key));
+            up_to
+        });
+    }
+
+    fn nearest(&self, clients: Option<&[u32]>, centers: &[u32], control: &Control) -> Vec<Trip> {
+        let positions = self.sites().gather(centers.iter().copied());
+        match clients {
+            _ if centers.is_empty() => {
+                vec![Trip::NONE; clients.map_or(self.num_clients(), <[u32]>::len)]
             }
+            Some(clients) => self.trips_of(clients, &positions),
+            None => self.all_trips(&positions, control),
         }
     }
 
-    fn nearest(&self, clients: Option<&[u32]>, centers: &[u32], _: &Control) -> Vec<Trip> {
-        let trip = |client| {
-            (0u32..).zip(centers).fold(Trip::NONE, |best, (slot, &site)| {
-                let distance = self.distance(client, site);
-                if distance < best.distance { Trip { slot, distance } } else { best }
-            })
-        };
-        match clients {
-            Some(clients) => clients.iter().copied().map(trip).collect(),
-            None => (0..self.num_clients() as u32).map(trip).collect(),
+    fn fill_row(&self, client: u32, row: &mut [f64]) {
+        let (tree, middle) = (self.sites(), self.clients.position(client));
+        for (site, position) in tree.members(ROOT) {
+            row[site as usize] = tree.space.key(position, middle);
         }
+        self.ruler.to_distances(row);
+    }
+
+    fn coverage(
+        &self,
+        balls: &[Ball],
+        usable: &BitSet,
+        control: &Control,
+    ) -> Result<Coverage, Stopped> {
+        let mut keys = Vec::with_capacity(balls.len());
+        for alike in balls.chunk_by(|a, b| a.radius == b.radius) {
+            keys.resize(keys.len() + alike.len(), self.ruler.largest_key(alike[0].radius));
+        }
+        let middles = self.clients.gather(balls.iter().map(|ball| ball.client));
+        coverage::coverage(self.sites(), &Balls { middles, keys }, usable, control)
+    }
+
+    fn next_distance(&self, ball: Ball, limit: f64) -> f64 {
+        let (above, mut least) = (self.ruler.largest_key(ball.radius), None);
+        self.ring(ball.client, above, self.ruler.key_beyond(limit), |_, key| {
+            least = Some(key);
+            key.next_down()
+        });
+        least.map_or(limit, |key| self.ruler.distance(key).min(limit))
+    }
+
+    fn best_site(&self, group: &[(u32, f64)], usable: &BitSet, limit: f64) -> Option<(u32, f64)> {
+        let middles = self.clients.gather(group.iter().map(|&(client, _)| client));
+        if group.iter().any(|&(_, weight)| weight != 1.0) {
+            let cost = |member: usize, key| group[member].1 * self.ruler.distance(key);
+            return self.cheapest(&middles, cost, usable, limit);
+        }
+        group.first()?;
+        let beyond = self.ruler.largest_key(limit.next_down()).next_up();
+        let (site, key) = self.cheapest(&middles, |_, key| key, usable, beyond)?;
+        Some((site, self.ruler.distance(key)))
+    }
+
+    fn stragglers(&self, centers: &[u32], control: &Control) -> Vec<Option<Straggler>> {
+        if centers.is_empty() {
+            return vec![Some(Straggler { client: 0, distance: f64::INFINITY })];
+        }
+        let mut worst = self.farthest(&self.sites().gather(centers.iter().copied()), control);
+        worst.push(None);
+        worst
     }
 }

@@ -1,0 +1,205 @@
+//! Nearest centers, by carrying down the clients' tree only the centers that can still win.
+
+use super::Points;
+use super::metric::Ruler;
+use super::space::{Bounds, Space, min};
+use super::tree::{ROOT, Tree};
+use crate::control::Control;
+use crate::distances::{Straggler, Trip};
+
+/// Clients to a parallel task.
+const TASK_CLIENTS: usize = 1 << 13;
+
+#[derive(Clone, Copy)]
+struct Rival {
+    slot: u32,
+    /// No client of the cell has a larger key to this center.
+    most: f64,
+}
+
+/// The rivals of one cell, by ascending slot.
+#[derive(Clone, Copy)]
+struct Field {
+    start: usize,
+    end: usize,
+    /// Every client of the cell has a center within this key.
+    reach: f64,
+}
+
+struct Walk<'a, S> {
+    tree: &'a Tree<S>,
+    ruler: Ruler,
+    centers: &'a [f64],
+    /// The fields of the cells on the current path.
+    rivals: Vec<Rival>,
+}
+
+impl<'a, S: Space> Walk<'a, S> {
+    fn new(points: &'a Points<S>, centers: &'a [f64]) -> (Self, Field) {
+        let end = centers.len() / points.clients.space.dim();
+        let rivals = (0..end as u32).map(|slot| Rival { slot, most: f64::MAX }).collect();
+        let walk = Self { tree: &points.clients, ruler: points.ruler, centers, rivals };
+        (walk, Field { start: 0, end, reach: f64::MAX })
+    }
+
+    #[inline(always)]
+    fn center(&self, slot: u32) -> &'a [f64] {
+        let dim = self.tree.space.dim();
+        &self.centers[slot as usize * dim..][..dim]
+    }
+
+    /// Pushes the rivals of `cell`. A center that is farther from all of the cell than some other
+    /// center is from any of it can neither win nor tie.
+    fn narrow(&mut self, cell: usize, outer: Field) -> Field {
+        let (space, bounds, start) = (self.tree.space, self.tree.bounds(cell), self.rivals.len());
+        let mut reach = outer.reach;
+        self.rivals.extend_from_within(outer.start..outer.end);
+        for at in start..self.rivals.len() {
+            let most = space.most(bounds, Bounds::of(self.center(self.rivals[at].slot)));
+            self.rivals[at].most = most;
+            reach = min(reach, most);
+        }
+        let (limit, mut end) = (self.ruler.above_ties(reach), start);
+        for at in start..self.rivals.len() {
+            let rival = self.rivals[at];
+            self.rivals[end] = rival;
+            end += usize::from(space.least(bounds, Bounds::of(self.center(rival.slot))) <= limit);
+        }
+        self.rivals.truncate(end);
+        Field { start, end, reach }
+    }
+
+    /// The first of the nearest centers, and the key to it.
+    #[inline(always)]
+    fn winner(&self, position: &[f64], field: Field) -> (u32, f64) {
+        let rivals = &self.rivals[field.start..field.end];
+        let key_to = |slot| self.tree.space.key(position, self.center(slot));
+        let (mut slot, mut least, mut earlier) = (0, f64::INFINITY, f64::INFINITY);
+        for rival in rivals {
+            let key = key_to(rival.slot);
+            if key < least {
+                (slot, least, earlier) = (rival.slot, key, least);
+            }
+        }
+        // A larger key can round to the same distance.
+        if earlier < f64::INFINITY && earlier <= self.ruler.above_ties(least) {
+            let distance = self.ruler.distance(least);
+            let ties = |rival: &&Rival| self.ruler.distance(key_to(rival.slot)) == distance;
+            slot = rivals.iter().find(ties).map_or(slot, |rival| rival.slot);
+        }
+        (slot, least)
+    }
+
+    /// Appends the slot and the key of every client in the cell.
+    fn assign_all(&mut self, cell: usize, outer: Field, found: &mut (Vec<u32>, Vec<f64>)) {
+        let field = self.narrow(cell, outer);
+        match self.tree.children(cell) {
+            Some(children) if field.end - field.start > 1 => {
+                children.into_iter().for_each(|child| self.assign_all(child, field, found));
+            }
+            _ => found.extend(self.tree.members(cell).map(|(_, at)| self.winner(at, field))),
+        }
+        self.rivals.truncate(field.start);
+    }
+
+    /// Writes the trips of `chosen`: `(rank, place in trips)`, ascending, and all in the cell.
+    fn assign(&mut self, cell: usize, outer: Field, chosen: &[(u32, u32)], trips: &mut [Trip]) {
+        match self.tree.children(cell) {
+            Some([left, right]) if chosen.len() > 8 && outer.end - outer.start > 8 => {
+                let field = self.narrow(cell, outer);
+                let middle = self.tree.span(right).start as u32;
+                let halves = chosen.split_at(chosen.partition_point(|&(rank, _)| rank < middle));
+                self.assign(left, field, halves.0, trips);
+                self.assign(right, field, halves.1, trips);
+                self.rivals.truncate(field.start);
+            }
+            _ => {
+                let (positions, dim) = (self.tree.positions(ROOT), self.tree.space.dim());
+                for &(rank, place) in chosen {
+                    let (slot, key) = self.winner(&positions[rank as usize * dim..][..dim], outer);
+                    trips[place as usize] = Trip { slot, distance: self.ruler.distance(key) };
+                }
+            }
+        }
+    }
+
+    /// Raises each center's `(key, client)` to that of its farthest client in the cell.
+    fn find_worst(&mut self, cell: usize, field: Field, worst: &mut [(f64, u32)]) {
+        let may_gain = |rival: &Rival| min(rival.most, field.reach) > worst[rival.slot as usize].0;
+        if !self.rivals[field.start..field.end].iter().any(may_gain) {
+            return;
+        }
+        if let Some(children) = self.tree.children(cell) {
+            let height = self.rivals.len();
+            let mut halves = children.map(|child| (child, self.narrow(child, field)));
+            if halves[0].1.reach < halves[1].1.reach {
+                halves.swap(0, 1);
+            }
+            halves.into_iter().for_each(|(child, field)| self.find_worst(child, field, worst));
+            self.rivals.truncate(height);
+        } else {
+            for (client, position) in self.tree.members(cell) {
+                let (slot, key) = self.winner(position, field);
+                if key > worst[slot as usize].0 {
+                    worst[slot as usize] = (key, client);
+                }
+            }
+        }
+    }
+}
+
+impl<S: Space> Points<S> {
+    pub(super) fn all_trips(&self, centers: &[f64], control: &Control) -> Vec<Trip> {
+        let tree = &self.clients;
+        let mut trips = vec![Trip::NONE; tree.points.len()];
+        let cells: Vec<usize> = tree.level(TASK_CLIENTS).collect();
+        // A wave at a time, so that no second copy of all trips is held.
+        for wave in cells.chunks(8 * control.threads()) {
+            let found = control.map(wave, trips.len() * centers.len().min(64), |&cell| {
+                let (mut walk, field) = Walk::new(self, centers);
+                let len = tree.span(cell).len();
+                let mut found = (Vec::with_capacity(len), Vec::with_capacity(len));
+                walk.assign_all(cell, field, &mut found);
+                self.ruler.to_distances(&mut found.1);
+                found
+            });
+            let clients = &tree.points[tree.span(wave[0]).start..];
+            let found = found.into_iter().flat_map(|(slots, keys)| slots.into_iter().zip(keys));
+            for ((slot, distance), &client) in found.zip(clients) {
+                trips[client as usize] = Trip { slot, distance };
+            }
+        }
+        trips
+    }
+
+    pub(super) fn trips_of(&self, clients: &[u32], centers: &[f64]) -> Vec<Trip> {
+        let ranks = clients.iter().map(|&client| self.clients.ranks[client as usize]);
+        let mut chosen: Vec<(u32, u32)> = ranks.zip(0..).collect();
+        chosen.sort_unstable_by_key(|&(rank, _)| rank);
+        let mut trips = vec![Trip::NONE; clients.len()];
+        let (mut walk, field) = Walk::new(self, centers);
+        walk.assign(ROOT, field, &chosen, &mut trips);
+        trips
+    }
+
+    /// Each center's farthest client.
+    pub(super) fn farthest(&self, centers: &[f64], control: &Control) -> Vec<Option<Straggler>> {
+        let (len, dim) = (self.clients.points.len(), self.clients.space.dim());
+        // In few dimensions one walk skips nearly everything; in many, only threads help.
+        let cells = self.clients.level(if dim <= 4 { len } else { TASK_CLIENTS.max(len / 64) });
+        let work = (cells.len() - 1) * TASK_CLIENTS * centers.len();
+        let parts = control.map(cells, work, |cell| {
+            let (mut walk, all) = Walk::new(self, centers);
+            let mut worst = vec![(-1.0, 0); all.end];
+            let field = walk.narrow(cell, all);
+            walk.find_worst(cell, field, &mut worst);
+            worst
+        });
+        let straggler = |slot: usize| {
+            let worst = parts.iter().map(|worst| worst[slot]).max_by(|a, b| a.0.total_cmp(&b.0));
+            let (key, client) = worst.filter(|&(key, _)| key >= 0.0)?;
+            Some(Straggler { client, distance: self.ruler.distance(key) })
+        };
+        (0..centers.len() / dim).map(straggler).collect()
+    }
+}

@@ -1,0 +1,297 @@
+//! Every method of every kind of distances against its plain definition on the full matrix.
+
+use fastrand::Rng;
+use ndarray::Array2;
+
+use super::*;
+
+impl Keeper for Box<dyn Distances> {
+    fn keep(distances: impl Distances + 'static) -> Self {
+        Box::new(distances)
+    }
+}
+
+fn matrix_of(distances: &dyn Distances) -> Vec<Vec<f64>> {
+    let row = |client| {
+        let mut row = vec![f64::NAN; distances.num_sites()];
+        distances.fill_row(client, &mut row);
+        row
+    };
+    (0..distances.num_clients() as u32).map(row).collect()
+}
+
+struct Check<'a> {
+    distances: &'a dyn Distances,
+    matrix: Vec<Vec<f64>>,
+    rng: &'a mut Rng,
+    control: Control,
+}
+
+impl Check<'_> {
+    fn all(distances: &dyn Distances, rng: &mut Rng, most_balls: usize) {
+        let control = Control::new(None, rng.usize(1..3));
+        let mut check = Check { distances, matrix: matrix_of(distances), rng, control };
+        for _ in 0..4 {
+            (0..4).for_each(|_| check.one_ball());
+            (0..4).for_each(|_| check.best_site());
+            check.trips();
+            check.coverage(most_balls);
+        }
+    }
+
+    fn clients(&mut self, most: usize) -> Vec<u32> {
+        (0..self.rng.usize(1..=most)).map(|_| self.rng.u32(..self.matrix.len() as u32)).collect()
+    }
+
+    fn site(&mut self) -> u32 {
+        self.rng.u32(..self.distances.num_sites() as u32)
+    }
+
+    /// Mostly a distance that occurs or the float next to it, where mistakes would show.
+    fn radius(&mut self, client: u32) -> f64 {
+        let sites: Vec<u32> = (0..1 << self.rng.u32(..5)).map(|_| self.site()).collect();
+        let row = &self.matrix[client as usize];
+        let near = sites.iter().fold(f64::MAX, |near, &site| near.min(row[site as usize]));
+        [near, near, near, near.next_down(), near.next_up().min(f64::MAX), 0.0][self.rng.usize(..6)]
+    }
+
+    fn usable(&mut self) -> BitSet {
+        let share = [1.0, 0.7, 0.1][self.rng.usize(..3)];
+        let mut usable = BitSet::full(self.distances.num_sites());
+        for site in 0..self.distances.num_sites() as u32 {
+            if self.rng.f64() >= share {
+                usable.remove(site);
+            }
+        }
+        usable
+    }
+
+    fn one_ball(&mut self) {
+        let client = self.clients(1)[0];
+        let ball = Ball { client, radius: self.radius(client) };
+        let limit = if self.rng.bool() { f64::INFINITY } else { self.radius(client) };
+        let row = &self.matrix[client as usize];
+        let mut found = Vec::new();
+        self.distances.within(ball, &mut |site, distance| found.push((site, distance)));
+        found.sort_by_key(|&(site, _)| site);
+        let inside = (0u32..).zip(row.iter().copied()).filter(|&(_, d)| d <= ball.radius);
+        assert_eq!(found, inside.collect::<Vec<_>>());
+        let next = row.iter().copied().filter(|&d| d > ball.radius).fold(limit, f64::min);
+        assert_eq!(self.distances.next_distance(ball, limit), next);
+    }
+
+    fn best_site(&mut self) {
+        let (clients, weighted, usable) = (self.clients(5), self.rng.bool(), self.usable());
+        let mut weight = || if weighted { [0.0, 0.3, 1.0, 7.0][self.rng.usize(..4)] } else { 1.0 };
+        let group: Vec<(u32, f64)> = clients.iter().map(|&client| (client, weight())).collect();
+        let cost = |site: u32| {
+            let costs = group.iter().map(|&(client, weight)| {
+                let distance = self.matrix[client as usize][site as usize];
+                if distance.is_finite() { weight * distance } else { distance }
+            });
+            costs.fold(0.0, f64::max)
+        };
+        let least = usable.iter().map(cost).fold(f64::INFINITY, f64::min);
+        for limit in [f64::INFINITY, least, least.next_up(), least * 1.5] {
+            let best = self.distances.best_site(&group, &usable, limit);
+            assert_eq!(best.map(|best| best.1), (least < limit).then_some(least));
+            assert!(best.is_none_or(|(site, _)| usable.contains(site) && cost(site) == least));
+        }
+    }
+
+    fn trips(&mut self) {
+        let most = [3, 60][self.rng.usize(..2)];
+        let centers: Vec<u32> = (0..self.rng.usize(..=most)).map(|_| self.site()).collect();
+        let some = self.clients(200);
+        let trip = |row: &Vec<f64>| {
+            (0u32..).zip(&centers).fold(Trip::NONE, |best, (slot, &site)| {
+                let distance = row[site as usize];
+                if distance < best.distance { Trip { slot, distance } } else { best }
+            })
+        };
+        let trips: Vec<Trip> = self.matrix.iter().map(trip).collect();
+        assert_eq!(self.distances.nearest(None, &centers, &self.control), trips);
+        let chosen: Vec<Trip> = some.iter().map(|&client| trips[client as usize]).collect();
+        assert_eq!(self.distances.nearest(Some(&some), &centers, &self.control), chosen);
+
+        let found = self.distances.stragglers(&centers, &self.control);
+        let distances = |all: &[Option<Straggler>]| -> Vec<_> {
+            all.iter().map(|worst| worst.map(|worst| worst.distance)).collect()
+        };
+        assert_eq!(distances(&found), distances(&stragglers(&trips, centers.len())));
+        for (slot, worst) in found.iter().enumerate() {
+            let Some(worst) = worst else { continue };
+            let trip = trips[worst.client as usize];
+            assert_eq!(
+                (centers.len().min(trip.slot as usize), trip.distance),
+                (slot, worst.distance)
+            );
+        }
+    }
+
+    fn coverage(&mut self, most_balls: usize) {
+        let (clients, alike, usable) = (self.clients(most_balls), self.rng.bool(), self.usable());
+        let shared = self.radius(clients[0]);
+        let ball = |&client: &u32| Ball {
+            client,
+            radius: if alike { shared } else { self.radius(client) },
+        };
+        let balls: Vec<Ball> = clients[1..].iter().map(ball).collect();
+        let holds = |ball: u32, site: u32| {
+            let Ball { client, radius } = balls[ball as usize];
+            self.matrix[client as usize][site as usize] <= radius
+        };
+        let set =
+            |site| (0..balls.len() as u32).filter(|&ball| holds(ball, site)).collect::<Vec<_>>();
+        let found = self.distances.coverage(&balls, &usable, &self.control).unwrap();
+        assert_eq!((found.balls.len(), found.balls.width()), (found.sites.len(), balls.len()));
+        for (row, &site) in found.sites.iter().enumerate() {
+            let expected = if usable.contains(site) { set(site) } else { Vec::new() };
+            assert_eq!(found.balls.members(row).collect::<Vec<_>>(), expected);
+        }
+        for set in usable.iter().map(set).filter(|set| !set.is_empty()) {
+            let dominates =
+                |&site: &u32| usable.contains(site) && set.iter().all(|&ball| holds(ball, site));
+            assert!(found.sites.iter().any(dominates));
+        }
+        if !balls.is_empty() {
+            let late = Control::new(Some(0.0), 1);
+            assert!(self.distances.coverage(&balls, &usable, &late).is_err());
+        }
+    }
+}
+
+fn random_cell(rng: &mut Rng, missing: f64) -> f64 {
+    if rng.f64() < missing {
+        [f64::NAN, f64::INFINITY, 99.0][rng.usize(..3)]
+    } else {
+        f64::from(rng.u8(..40)) / 3.0
+    }
+}
+
+#[test]
+fn dense_and_sparse_matrices() {
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..100 {
+        let (shape, missing) = ((rng.usize(1..90), rng.usize(1..150)), rng.f64());
+        let cells = Array2::from_shape_simple_fn(shape, || random_cell(&mut rng, missing));
+        let plain = |row: ndarray::ArrayView1<f64>| -> Vec<f64> {
+            row.iter().map(|&cell| if cell < 99.0 { cell } else { f64::INFINITY }).collect()
+        };
+        let expected: Vec<_> = cells.rows().into_iter().map(plain).collect();
+        let (mut starts, mut sites, mut values) = (vec![0], Vec::new(), Vec::new());
+        for row in cells.rows() {
+            let mut stored: Vec<i32> = (0..shape.1 as i32).collect();
+            stored.retain(|&site| row[site as usize] < 99.0 || rng.bool());
+            rng.shuffle(&mut stored);
+            values.extend(stored.iter().map(|&site| row[site as usize]));
+            sites.extend(stored);
+            starts.push(sites.len() as i64);
+        }
+        let dense = Dense::new(cells.view(), Some(99.0)).unwrap();
+        let sparse = Sparse::new(shape.1, &starts, &sites, &values, Some(99.0)).unwrap();
+        for distances in [&dense as &dyn Distances, &sparse] {
+            assert_eq!(matrix_of(distances), expected);
+            Check::all(distances, &mut rng, 150);
+        }
+    }
+}
+
+/// A grid full of ties, a grid blurred in its last digits, or a cloud.
+fn random_rows(rng: &mut Rng, len: usize, step: f64, style: u8) -> Vec<f64> {
+    let mut coordinate = || match style {
+        0 => f64::from(rng.i8(-6..=6)),
+        1 => f64::from(rng.i8(-5..=5)) * (1.0 + f64::from(rng.u8(..4)) * f64::EPSILON),
+        _ => 12.0 * rng.f64() - 6.0,
+    };
+    (0..len).map(|_| coordinate() * step).collect()
+}
+
+#[test]
+fn points_in_every_metric() {
+    let mut rng = Rng::with_seed(2);
+    for case in 0..420 {
+        let rounding =
+            [Rounding::Exact, Rounding::Exact, Rounding::Nearest, Rounding::Up][rng.usize(..4)];
+        let flat = [Metric::Euclidean, Metric::Euclidean, Metric::Manhattan, Metric::Chebyshev];
+        let (metric, dim, steps): (_, _, &[f64]) = match case % 7 {
+            4 => (Metric::Att, 2, &[1.0, 50.0]),
+            5 => (Metric::GreatCircle, 2, &[15.0, 15.0, 1.0, 1e-9, 1e-160]),
+            6 => (Metric::Geo, 2, &[15.0, 0.01]),
+            k => (
+                flat[k](rounding),
+                [1, 2, 2, 2, 3, 9][rng.usize(..6)],
+                &[1.0, 0.3, 40.0, 1e-320, 1e-200, 1e290],
+            ),
+        };
+        let (step, style) = (steps[rng.usize(..steps.len())], rng.u8(..3));
+        let rows = |rng: &mut Rng| {
+            let most = [5, 300, 300][rng.usize(..3)];
+            let len = rng.usize(1..most) * dim;
+            let mut rows = random_rows(rng, len, step, style);
+            if metric == Metric::GreatCircle {
+                rows.iter_mut().step_by(2).for_each(|longitude| *longitude *= 2.0);
+            }
+            rows
+        };
+        let (clients, sites) = (rows(&mut rng), rng.bool().then(|| rows(&mut rng)));
+        let distances: Box<dyn Distances> =
+            points(&clients, sites.as_deref(), dim, metric, &Control::serial());
+        Check::all(&*distances, &mut rng, if case % 10 == 0 { 3000 } else { 100 });
+    }
+}
+
+#[test]
+fn points_enough_for_several_tasks() {
+    let mut rng = Rng::with_seed(3);
+    for dim in [2, 5] {
+        let clients = random_rows(&mut rng, 70_000 * dim, 1.0, 2);
+        let sites = random_rows(&mut rng, 40 * dim, 1.0, 2);
+        let (metric, control) = (Metric::Euclidean(Rounding::Exact), Control::new(None, 2));
+        let distances: Box<dyn Distances> = points(&clients, Some(&sites), dim, metric, &control);
+        Check::all(&*distances, &mut rng, 100);
+    }
+}
+
+#[test]
+fn graphs() {
+    let mut rng = Rng::with_seed(4);
+    for case in 0..200 {
+        let nodes = rng.u32(1..100);
+        let count = rng.u32(0..4 * nodes);
+        let mut ends = || (0..count).map(|_| rng.u32(..nodes)).collect::<Vec<_>>();
+        let (tails, heads) = (ends(), ends());
+        let length = |_| match case % 3 {
+            0 => f64::from(rng.u8(..3)),
+            1 => f64::from(rng.u8(..30)) / 10.0,
+            _ => rng.f64() * 10f64.powi(rng.i32(-3..3)),
+        };
+        let lengths: Vec<f64> = (0..count).map(length).collect();
+        let mut subset = || {
+            let mut chosen: Vec<u32> = (0..nodes).collect();
+            rng.shuffle(&mut chosen);
+            chosen.truncate(rng.usize(1..2 * nodes as usize));
+            chosen
+        };
+        let (clients, sites) = (subset(), subset());
+        let graph =
+            Graph::new(nodes as usize, (&tails, &heads), &lengths, rng.bool(), clients, sites);
+        Check::all(&graph.unwrap(), &mut rng, 150);
+    }
+}
+
+#[test]
+fn a_graph_too_large_for_a_plain_table() {
+    let nodes: Vec<u32> = (0..100_000).collect();
+    let (ends, lengths) = ((&nodes[1..], &nodes[..99_999]), vec![1.0; 99_999]);
+    let graph = Graph::new(100_000, ends, &lengths, false, nodes.clone(), nodes.clone()).unwrap();
+    let balls: Vec<Ball> = (0..6000).map(|k| Ball { client: 3 * k, radius: 2.0 }).collect();
+    let mut usable = BitSet::full(100_000);
+    usable.remove(7);
+    let found = graph.coverage(&balls, &usable, &Control::serial()).unwrap();
+    assert_eq!(found.sites, nodes);
+    for site in nodes {
+        let near = (site / 3..=site / 3 + 1).filter(|k| *k < 6000 && site.abs_diff(3 * k) <= 2);
+        assert!(found.balls.members(site as usize).eq(near.filter(|_| site != 7)));
+    }
+}
