@@ -42,7 +42,7 @@ is_end = _named(f"(?:{_TO}){_TAIL}|(?:{_EDGE_TO})(?:id)?")
 is_node = _named(f"(?:{_EDGE_FROM}|{_EDGE_TO})(?:id)?|.*(?:node|vertex).*")
 is_distance = _named(
     r".*(?:dist(?!ri)|time(?!stamp|zone)|duration|minute|second|hours|cost|length|impedance).*"
-    r"|.*(?:km|miles|meters|metres)|mins?|secs?|tt"
+    r"|.*(?:km|miles|meters|metres|(?<!ad)mins?)|secs?|tt"
 )
 is_demand = _named(
     r"(?:total|n|num)?(?:demand|weights?|population|pop|people|patients|households|residents"
@@ -108,6 +108,8 @@ def choose_roles(
     def only(test: Callable[[str], bool]) -> int | None:
         found = [at for at in free(test) if is_text[at] or not is_demand(names[at])]
         found = _narrowed(found, lambda at: _is_key(names[at]))
+        # Beside i and j, d is the distance and not the destination.
+        found = _narrowed(found, lambda at: squash(names[at]) != "d")
         return found[0] if len(found) == 1 else None
 
     basis = "name"
@@ -139,6 +141,9 @@ def choose_roles(
     lacking = [role for role, column in (("client", client), ("site", site)) if column is None]
     found = _narrowed(free(), lambda at: is_text[at] or not is_demand(names[at]), len(lacking))
     found = _narrowed(found, lambda at: is_start(names[at]) or is_end(names[at]), len(lacking))
+    if len(lacking) == 2 and len(found) > 2:
+        ends = [at for at in found if is_start(names[at]) or is_end(names[at]) or is_id(names[at])]
+        found = ends if len(ends) == 2 else found
     found = _narrowed(found, lambda at: is_text[at], len(lacking))
     if lacking and len(found) != len(lacking):
         raise InputError(

@@ -32,6 +32,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Whole words of high bytes are Cyrillic, Greek or Asian text; a UTF-8 letter means a mixed file.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|(?:[\x81-\x83][@-~]){2}")
 _ARCHIVES = (
     (re.compile(rb"\x1f\x8b"), "gzip"),
     (re.compile(rb"BZh[1-9]1AY&SY"), "bz2"),
@@ -92,10 +94,10 @@ def fetch(path: Any) -> Content:
     name = "standard input" if path == "-" else os.fsdecode(path)
     try:
         if path == "-":
-            return _unpacked(Content(name, _drain(name, sys.stdin.buffer, MOST_BYTES)))
+            return _unpacked(Content(name, _drain(name, sys.stdin.buffer)))
         with open(path, "rb") as file:
             if not os.path.isfile(path):
-                return _unpacked(Content(name, _drain(name, file, MOST_BYTES)))
+                return _unpacked(Content(name, _drain(name, file)))
             if file.read(len(NPY_MAGIC)) == NPY_MAGIC:
                 return Content(name, NPY_MAGIC, mappable=Path(name))
         if os.path.getsize(path) > MOST_BYTES:
@@ -123,10 +125,12 @@ def most_unpacked(packed: int) -> int:
     return min(MOST_BYTES, max(_FREE_EXPANSION, _MOST_EXPANSION * packed))
 
 
-def _drain(name: str, stream: IO[bytes], most: int) -> bytes:
+def _drain(name: str, stream: IO[bytes], packed: IO[bytes] | None = None) -> bytes:
+    """All of `stream`. If it unpacks `packed`, the ratio is watched from the start."""
     data = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         data.write(chunk)
+        most = MOST_BYTES if packed is None else most_unpacked(packed.tell())
         if data.tell() > most:
             raise too_large(name, most)
     return data.getvalue()
@@ -136,9 +140,10 @@ def _unpacked(content: Content) -> Content:
     module = next((module for magic, module in _ARCHIVES if magic.match(content.data)), None)
     if module is None:
         return content
-    opened = importlib.import_module(module).open(io.BytesIO(content.data))
+    packed = io.BytesIO(content.data)
+    opened = importlib.import_module(module).open(packed)
     with content.parsing("compressed file"), opened as stream:
-        return Content(content.name, _drain(content.name, stream, most_unpacked(len(content.data))))
+        return Content(content.name, _drain(content.name, stream, packed))
 
 
 def as_text(content: Content, options: Options) -> Content:
@@ -149,15 +154,16 @@ def as_text(content: Content, options: Options) -> Content:
     if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in data:
-        raise _not_text(content)
+        raise _not_text(content, data)
     if not data or data.isspace():
         raise content.error("the file is empty")
     return Content(content.name, data)
 
 
-def _not_text(content: Content) -> InputError:
+def _not_text(content: Content, data: bytes) -> InputError:
     return content.error(
-        f"this is no format that pcenter reads; if it is text, set {setting('encoding')}"
+        "a zero byte shows that this is not plain text, nor another format that pcenter reads",
+        data.count(b"\n", 0, data.index(b"\0")) + 1,
     )
 
 
@@ -177,8 +183,11 @@ def _recoded(content: Content, encoding: str | None) -> bytes:
         message = f"the text is not {encoding}; name another with {setting('encoding')}"
         raise content.error(message, content.line_at(start))
     if b"\0" in data:
-        raise _not_text(content)
-    # Code pages agree on digits and delimiters, so a wrong one can garble only the names.
+        raise _not_text(content, data)
+    if _NOT_WESTERN.search(data):
+        message = f"the text is not UTF-8; name its code page with {setting('encoding')}"
+        raise content.error(message, content.line_at(start))
+    # Western code pages agree on digits and delimiters, so a wrong one can garble only the names.
     word = data[max(0, start - 12) : start + 12].decode("cp1252", "replace")
     content.warn(
         f"the text is not UTF-8 and is read as Windows-1252, so {content.unit} "

@@ -12,6 +12,7 @@ from typing import Any
 from .._extras import require
 from .._instance.labels import list_labels
 from .content import MOST_BYTES, Content, most_unpacked, too_large
+from .dialect import is_number
 from .options import Options, setting
 
 _BATCH_ROWS = 1 << 16
@@ -102,10 +103,20 @@ def _sheet_title(content: Content, book: Any, wanted: str | None) -> str:
         if sheet.sheet_state == "visible"
         and any(cell.value is not None for row in _rows(content, sheet) for cell in row)
     ]
+    # A sheet of notes has no row with a number beside another cell.
+    filled = [title for title in filled if _has_table(content, book[title])] or filled
     if len(filled) > 1:
         sheets = list_labels(filled, 12)
         raise content.error(f"there are sheets {sheets}; choose one with {setting('sheet')}")
     return (filled or titles)[0]
+
+
+def _has_table(content: Content, sheet: Any) -> bool:
+    for row in _rows(content, sheet):
+        values = [cell.value for cell in row if cell.value is not None]
+        if len(values) > 1 and any(is_number(str(value)) for value in values):
+            return True
+    return False
 
 
 def _cell(cell: Any, gaps: set[tuple[int, int]]) -> Any:

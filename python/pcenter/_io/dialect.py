@@ -20,6 +20,7 @@ _SAMPLE_ROWS = 200
 _SAMPLE_BYTES = 1 << 18
 _MOST_TITLE_ROWS = 30
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt"}
 _EXCEL_HINT = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*(?=\r?\n)', re.IGNORECASE)
 
 
@@ -97,7 +98,9 @@ def _likeliest_delimiter(text: bytes, spaces: bool) -> str:
         numbers = sum(
             len(cell) for row in rows[-_MOST_TITLE_ROWS:] for cell in row[:100] if is_number(cell)
         )
-        if best is None or scores[best][1] == 0 < numbers:
+        evener = best is not None and scores[best][0] < len(rows[-_MOST_TITLE_ROWS:])
+        evener = evener and len({*map(len, rows)}) == 1
+        if best is None or evener or scores[best][1] == 0 < numbers:
             return " "
     return best or ","
 
@@ -117,6 +120,16 @@ def without_notes(text: bytes, delimiter: str) -> bytes:
         if delimiter == " " or filled(cells) > 1 or not re.search(rb"\w[ :]+\w", line):
             break
         prose = True
+    return text
+
+
+def without_total(text: bytes, delimiter: str) -> bytes:
+    """The text without a last row of sums."""
+    tail = text[-_SAMPLE_BYTES:]
+    start = tail.rstrip(b" \r\n" + delimiter.encode()).rfind(b"\n") + 1
+    cells = [cell for _, row in sample(tail[start:], delimiter) for cell in row if cell]
+    if start and cells and roles.squash(cells[0]) in _TOTALS and all(map(is_number, cells[1:])):
+        return text[: len(text) - len(tail) + start]
     return text
 
 
@@ -145,12 +158,19 @@ def is_text_only(row: Row) -> bool:
 
 
 def _known(row: Row) -> int:
-    tests = (roles.is_id, roles.is_end, roles.is_distance, roles.is_demand, is_coordinate)
+    tests = (
+        roles.is_id,
+        roles.is_start,
+        roles.is_end,
+        roles.is_distance,
+        roles.is_demand,
+        is_coordinate,
+    )
     return sum(len(cell) < 25 and any(test(cell) for test in tests) for cell in row[:20])
 
 
 def is_coordinate(name: str) -> bool:
-    return any(axis_of(name) == axis for axis in _AXES)
+    return axis_of(name) is not None
 
 
 _AXES = {
@@ -219,10 +239,16 @@ def has_header(first: Row, rest: Sequence[Row]) -> bool | None:
     side = columns[used[0]]
     numeric = [first[at] for at in used if not is_text(columns[at])]
     texts = sum(number(cell) is None for cell in numeric)
-    if not numeric or 2 * texts > len(numeric) or (texts and number(corner) is None):
+    if not numeric or 2 * texts > len(numeric):
         return True
+    if texts and number(corner) is None:
+        # One damaged cell must not turn a row of distances into names.
+        plain = could_be_ids(names) and not re.search(r"\d|^#", corner)
+        return True if plain or is_id_name(corner) else None
     if not corner and could_be_ids(names) and (is_text(side) or could_be_ids(side)) and all(side):
-        return True
+        # A bare matrix with an empty diagonal starts in the same way.
+        hollow = not any(row[at] for at, row in enumerate(rest, used[0] + 1) if at < len(row))
+        return None if hollow and not is_text(side) and not is_count(names) else True
     if number(corner) is None:
         if names == side or (is_id_name(corner) and shape_of(corner) not in map(shape_of, side)):
             return True

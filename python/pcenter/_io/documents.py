@@ -21,7 +21,8 @@ _DEGREES = re.compile(r"CRS:?8[34]|\b(?:4326|4979|4258|4269|4267|4283|7844|4674|
 
 
 def is_json(content: Content) -> bool:
-    return _START.match(content.data) is not None
+    start = _START.match(content.data)
+    return start is not None or (content.name.lower().endswith("json") and b"{" in content.data)
 
 
 def parse(content: Content) -> Any:
@@ -47,6 +48,8 @@ def as_table(content: Content, document: Any) -> Content | None:
     else:
         return None
     names = list(dict.fromkeys(name for record in records for name in record))
+    if len(names) * len(records) > 4 * len(content.data):
+        raise content.error(f"the {unit}s have too few keys in common to make a table")
     rows = ([_plain(record.get(name)) for name in names] for record in records)
     text = as_csv(content, [names]) + as_csv(content, rows)
     return Content(content.name, text, converted=True, unit=unit, first_number=0)
@@ -105,7 +108,7 @@ def read_matrix(content: Content, document: Any, options: Options) -> Reading:
     """An OSRM response, or nested lists. Sources are the clients."""
     layout, rows = "JSON matrix", document
     if isinstance(document, dict):
-        if document.get("code", "Ok") != "Ok":
+        if str(document.get("code", "Ok")).strip().casefold() != "ok":
             reason = f"{document['code']} {document.get('message', '')}"[:200].strip()
             raise content.error(f"this OSRM response reports a failure: {reason}")
         tables = [name for name in ("durations", "distances") if name in document]

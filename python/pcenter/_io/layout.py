@@ -70,7 +70,7 @@ def _names_pairs(table: Table) -> bool:
     distances = [at for at in names if at not in ids and roles.is_distance(names[at])]
     if distances and len(ids) > 1:
         return True
-    if len(distances) == 1 and len(table.used) == 3:
+    if len(distances) == 1 and (len(table.used) == 3 or {*named} - {table.used[0]}):
         return True
     return len(named) > 1 and any(
         roles.is_site(names[at]) and table.is_text[at] for at in named[1:]

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import difflib
+import math
 import numbers
 import os
+import sys
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
@@ -105,4 +107,6 @@ def _checked(name: str, value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, types):
         wanted = "text" if option.kind == "text" else f"a {option.kind}"
         raise InputError(f"{name} must be {wanted}, not {value!r}")
+    if option.kind == "number" and sys.float_info.max < abs(value) < math.inf:
+        raise InputError(f"{name} is too large for a 64-bit float")
     return value

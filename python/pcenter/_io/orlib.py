@@ -62,7 +62,8 @@ def read_orlib(content: Content) -> Reading:
     # Of repeated edges the last counts; the published optima rest on that.
     pairs = np.minimum(tails, heads) * n + np.maximum(tails, heads)
     last = m - 1 - np.unique(pairs[::-1], return_index=True)[1]
-    graph = GraphSource(n, tails[last], heads[last], lengths[last], directed=False)
+    with content.blamed():
+        graph = GraphSource(n, tails[last], heads[last], lengths[last], directed=False)
     nodes = np.arange(1, n + 1)
     instance = Instance._labelled(graph, nodes, nodes, p)
     if n <= _MOST_DENSE_NODES:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import unicodedata
+
 import numpy as np
 
 from .._instance import Instance, roles, routes
@@ -26,6 +28,7 @@ def read_pairs(table: Table, options: Options, layout: str | None) -> Reading:
     )
     table.check_present(starts, chosen.client)
     table.check_present(ends, chosen.site)
+    _warn_of_twins(table, starts.labels + ends.labels)
     if (layout or _layout(table, options, chosen, starts, ends)) == "edges":
         return _network(table, options, chosen, starts, ends, values[:, 0])
     table.close_routes(values, [chosen.distance], unreachable)
@@ -45,6 +48,16 @@ def _roles(table: Table, options: Options, layout: str | None) -> Roles:
         given = given[0], given[1], "cost"
     with table.content.blamed():
         return roles.choose_roles(names, table.is_text, given, setting)
+
+
+def _warn_of_twins(table: Table, labels: list[str]) -> None:
+    """Two spellings of one id make two places of it, each with only some of its routes."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        plain = label if label.isascii() else unicodedata.normalize("NFKC", label)
+        if (twin := seen.setdefault(plain.removesuffix(".0"), label)) != label:
+            table.content.warn(f"the ids {twin!a} and {label!a} look alike, but are two places")
+            return
 
 
 def _reverse_column(table: Table) -> int | None:

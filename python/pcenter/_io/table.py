@@ -16,6 +16,7 @@ from .._types import Floats
 from . import dialect
 from .content import Content
 from .options import Options, setting
+from .reading import counted
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,7 @@ class Table:
             text, self._delimiter = content.data, ","
         else:
             text, self._delimiter = dialect.delimited(content, options.get("delimiter"), spaces)
-        self._text = dialect.without_notes(text, self._delimiter)
-        if len(self._text) < len(text):
-            last = self._text.count(b"\n") + content.first_number
-            self.notes.append(f"notes after {content.unit} {last} left out")
+        self._text = text if content.first_number == 0 else self._without_footer(text)
         found = dialect.sample(self._text, self._delimiter)
         if not found:
             raise content.error("there are no rows")
@@ -77,6 +75,18 @@ class Table:
         if not self._sample:
             raise content.error("there are no rows below the header", line)
         self.names = self._names(first) if header else self._numbers()
+
+    def _without_footer(self, text: bytes) -> bytes:
+        unit = self.content.unit
+        body = dialect.without_notes(text, self._delimiter)
+        if len(body) < len(text):
+            last = body.count(b"\n") + 1
+            self.notes.append(f"notes after {unit} {last} left out")
+        rows = dialect.without_total(body, self._delimiter)
+        if len(rows) < len(body):
+            line = rows.count(b"\n") + 1
+            self.content.warn(f"{unit} {line} is taken for a total and left out")
+        return rows
 
     def _names(self, header: list[str]) -> list[str]:
         if header[0].startswith("# "):
@@ -145,7 +155,7 @@ class Table:
                 if kinds[column] != "-":
                     raise self.content.error(f"{self.title(column)} cannot have two roles")
                 kinds[column] = kind
-        marker = None if unreachable is None or abs(unreachable) > 1e300 else float(unreachable)
+        marker = None if unreachable is None else float(unreachable)
         faults = []
         for mark in self._decimal or ".,":
             try:
@@ -192,7 +202,8 @@ class Table:
         if cause == "Ragged":
             count = len(cells) if len(cells) < len(self.names) else dialect.extent(cells)
             return self.content.error(
-                f"this row has {count} cells, but the table has {len(self.names)} columns", line
+                f"this row has {counted(count, 'cell')}, but the table has {len(self.names)}",
+                line,
             )
         if cause == "Rounded":
             message = "a 64-bit float cannot hold {} exactly; if it means no route, set"
@@ -202,7 +213,7 @@ class Table:
         if dialect.is_number(cells[column]):
             mark = "point" if point else "comma"
             return self.error(row, column, f"{{}} does not go with the table's decimal {mark}")
-        return self.error(row, column, "{} is not a number; leave a cell empty if it has no value")
+        return self.error(row, column, "{} is not a number, nor empty or NA")
 
     def check_present(self, ids: Ids, column: int) -> None:
         if "" in ids.labels:

@@ -99,7 +99,8 @@ def read_tsplib(content: Content, options: Options) -> Reading:
     if metric == "great-circle":
         raise content.error(f"{setting('metric', metric)} does not apply to TSPLIB files")
     note = f"unrounded {metric} distance" if metric else f"{rule} distance by TSPLIB's rounding"
-    instance = Instance._labelled(PointSource(points, None, metric or rule), nodes, nodes)
+    with content.blamed():
+        instance = Instance._labelled(PointSource(points, None, metric or rule), nodes, nodes)
     return Reading(instance, "TSPLIB points", (note,))
 
 

@@ -61,6 +61,13 @@ def read_wide(table: Table, options: Options) -> Reading:
     sites = _site_labels(table, columns)
     _warn_of_slips(table, clients, sites, matrix)
     transposed = options.get("transpose")
+    if transposed is None and label is not None and not {*clients} & {*sites}:
+        name = table.names[label]
+        if roles.is_site(name) and not roles.is_start(name):
+            content.warn(
+                f"the rows are read as clients, though their column is named {name!r}; "
+                f"set {setting('transpose', True)} or {setting('transpose', False)}"
+            )
     if transposed:
         clients, sites, matrix = sites, clients, np.ascontiguousarray(matrix.T)
     if (chosen := listed(options, "site", sites, None)) is not None:
@@ -75,6 +82,8 @@ def read_wide(table: Table, options: Options) -> Reading:
         return table.per_id(at, None)
 
     notes = [without_route(int(np.isinf(matrix).sum()))]
+    if label not in (None, table.used[0]):
+        notes.append(f"ids in {table.title(label or 0)}")
     if label is None:
         notes.append("rows numbered from 0" if table.has_header else "no labels")
     if aside:
@@ -90,12 +99,40 @@ def _label_column(table: Table, options: Options) -> int | None:
         return table.find(name)
     first = table.used[0]
     labelled = options.get("row_labels")
+    if labelled is None and (moved := _moved_labels(table)) is not None:
+        return moved
     if labelled is None and (labelled := _has_labels(table)) is None:
         raise table.content.error(
             f"{table.title(first)} could hold ids or distances; "
             f"set {setting('row_labels', True)} or {setting('row_labels', False)}"
         )
     return first if labelled else None
+
+
+def _moved_labels(table: Table) -> int | None:
+    """The column of ids, where it is not the first."""
+    first, last, names = table.used[0], table.used[-1], table.names
+    if not table.has_header or table.is_text[first] or not names[first]:
+        return None
+    named = [at for at in table.used if dialect.is_id_name(names[at])]
+    found = [at for at in named if not roles.is_site(names[at]) and not roles.is_demand(names[at])]
+    found = found or ([last] if table.is_text[last] else [])
+    if len(found) != 1 or first in named:
+        return None
+    column, cells = found[0], table.cells(found[0])
+    if dialect.shape_of(names[column]) == dialect.shape_of(names[first]):
+        return None
+    if len(set(cells)) < len(cells) or not all(cells):
+        return None
+    if all(map(str.isdigit, cells)):
+        table.content.warn(
+            f"{table.title(column)} is read as the ids; "
+            f"if it is a site, set {setting('row_labels', False)}"
+        )
+        return column
+    # "12 km" is a distance with a slip, to be reported.
+    words = [cell for cell in cells if dialect.number(cell) is None and not cell[0].isdigit()]
+    return column if words and (column in named or len(words) == len(cells)) else None
 
 
 def _has_labels(table: Table) -> bool | None:
@@ -132,9 +169,14 @@ def _other_columns(table: Table, label: int | None, excluded: str | None) -> set
     if excluded is not None:
         names = [excluded] if excluded in table.names else excluded.split(",")
         aside = {table.find(name.strip()) for name in names}
+    numeric = [at for at in table.used if at != label and not table.is_text[at]]
+    series = {dialect.shape_of(table.names[at]) for at in numeric}
     for at, name in enumerate(table.names if table.has_header else ()):
         # "12 km" is a distance with a slip, to be reported.
         words = table.is_text[at] and not any(re.match(r"\W*\d", cell) for cell in table.cells(at))
+        words = words and dialect.shape_of(name) not in series
+        if words and numeric and at > numeric[0] and at not in aside and at != label:
+            table.content.warn(f"{table.title(at)} holds words, so it is not read as a site")
         place = len(name) > 2 and dialect.axis_of(name) in ("lat", "lon")
         key = len(name) > 1 and re.fullmatch("(?:object|f|geo)?id", roles.squash(name))
         if words or place or key or roles.is_demand(name):

@@ -1,0 +1,55 @@
+"""A long table of ten million rows, against pandas' CSV reader in the same run."""
+
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import pcenter
+
+SHAPES = {"full": (10_000, 1000), "sparse": (1_000_000, 50_000)}
+# VmHWM starts afresh in a new program, while ru_maxrss would carry this process's peak over.
+PEAK = "import sys, pcenter; pcenter.read(sys.argv[1]); print(open('/proc/self/status').read())"
+
+
+def write_table(path, rows, clients, sites):
+    """Each client with a run of sites. The sparse table's rows are shuffled."""
+    rng = np.random.default_rng(0)
+    client, offset = np.divmod(np.arange(rows), rows // clients)
+    site = (rng.integers(sites, size=clients)[client] + offset) % sites
+    frame = pl.DataFrame({"from_id": client, "to_id": site, "minutes": rng.random(rows) * 90})
+    frame = frame.with_columns(
+        pl.format("c{}", "from_id"), pl.format("s{}", "to_id").alias("to_id")
+    )
+    if rows < clients * sites:
+        frame = frame.sample(fraction=1, shuffle=True, seed=0)
+    frame.write_csv(path, float_precision=2)
+
+
+@pytest.mark.parametrize("rows", [1_000_000, 10_000_000])
+@pytest.mark.parametrize("kind", SHAPES)
+def test_long_table(benchmark, report, tmp_path, kind, rows):
+    clients, sites = SHAPES[kind]
+    clients = clients * rows // 10_000_000
+    path = tmp_path / "long.csv"
+    write_table(path, rows, clients, sites)
+
+    start = time.perf_counter()
+    instance = benchmark.pedantic(pcenter.read, [path], rounds=1)
+    ours = time.perf_counter() - start
+    assert instance.shape[0] == clients
+    start = time.perf_counter()
+    pd.read_csv(path, dtype={"from_id": "category", "to_id": "category"})
+    peer = time.perf_counter() - start
+
+    line = f"{kind}, {rows:,} rows, {path.stat().st_size / 1e6:.0f} MB: {ours:.2f} s"
+    line += f", {ours / peer:.2f} of pandas' {peer:.2f} s"
+    if sys.platform == "linux":
+        status = subprocess.check_output([sys.executable, "-c", PEAK, path], text=True)
+        line += f", peak {int(status.split('VmHWM:')[1].split()[0]) / 1e3:.0f} MB"
+    report(line)
+    path.unlink()
