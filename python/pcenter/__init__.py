@@ -6,6 +6,7 @@
 (5.0, [1])
 """
 
+from ._certificate import Certificate, Proven, verify
 from ._errors import (
     CertificateError,
     InfeasibleError,
@@ -24,6 +25,7 @@ from ._solve import solve
 from ._stats import Progress, Stats
 
 __all__ = [
+    "Certificate",
     "CertificateError",
     "InfeasibleError",
     "InputError",
@@ -32,9 +34,11 @@ __all__ = [
     "PCenterError",
     "PCenterWarning",
     "Progress",
+    "Proven",
     "Result",
     "Stats",
     "Status",
     "__version__",
     "solve",
+    "verify",
 ]

@@ -1,10 +1,6 @@
-"""Certificates and their checker."""
+"""Certificates and their checker. Nothing here imports a solver or search code."""
 
-from typing import Any
+from .certificate import Certificate, Part, Refutation, Step, certify
+from .check import Proven, verify
 
-Certificate = Any
-Refutation = Any
-
-
-def certify(*parts: Any) -> Any:
-    raise NotImplementedError
+__all__ = ["Certificate", "Part", "Proven", "Refutation", "Step", "certify", "verify"]

@@ -14,11 +14,13 @@ pub struct Question {
     pub asked: cover::Question,
     pub searches: Vec<Search>,
     prover: Prover,
+    /// The work on building and searching that was reported already.
+    counted: u64,
 }
 
 impl Question {
     pub fn new(asked: cover::Question, p: usize, record: bool) -> Self {
-        Self { prover: Prover::new(asked.matrix.clone(), p, record), asked, searches: Vec::new() }
+        Self { prover: Prover::new(asked.matrix.clone(), p, record), asked, searches: Vec::new(), counted: 0 }
     }
 }
 
@@ -65,6 +67,11 @@ impl Question {
         self.prover.progress()
     }
 
+    #[getter]
+    fn shortfall(&self) -> f64 {
+        self.prover.shortfall()
+    }
+
     fn sites<'py>(&self, py: Python<'py>) -> Array<'py, i64> {
         to_positions(py, &self.asked.sites)
     }
@@ -83,8 +90,8 @@ impl Question {
         self.prover.try_duals(&duals.as_array().to_vec());
     }
 
-    fn relax(&mut self, py: Python<'_>, work: u64, control: &Control) -> f64 {
-        py.detach(|| self.prover.relax(work, &control.0))
+    fn relax(&mut self, py: Python<'_>, work: u64, control: &Control) {
+        py.detach(|| self.prover.relax(work, &control.0));
     }
 
     fn fits(&mut self, py: Python<'_>) -> bool {
@@ -106,7 +113,9 @@ impl Question {
 
     fn take_effort(&mut self) -> (u64, u64, u64, u64) {
         let effort = self.prover.take_effort();
-        (effort.work, effort.nodes, effort.pivots, effort.refactors)
+        let rest = self.asked.work + self.searches.iter().map(Search::work).sum::<u64>();
+        let work = effort.work + rest - std::mem::replace(&mut self.counted, rest);
+        (work, effort.lp_solves, effort.nodes, effort.pivots)
     }
 
     fn take_proof<'py>(&mut self, py: Python<'py>) -> Option<Vec<FlatPart<'py>>> {

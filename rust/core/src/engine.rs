@@ -10,6 +10,7 @@ use fastrand::Rng;
 use crate::bits::BitSet;
 use crate::control::{Control, Stopped};
 use crate::cover::{Question, Search};
+use crate::distances::Trip;
 use crate::problem::Problem;
 use crate::spare::open_spares;
 
@@ -29,6 +30,8 @@ pub struct Engine {
     best: Vec<u32>,
     radius: f64,
     current: Vec<u32>,
+    /// Every client's trip to `current`, if all are witnesses.
+    trips: Vec<Trip>,
     /// What the last search learnt about which witnesses are hard to cover.
     weights: HashMap<u32, i32>,
     rng: Rng,
@@ -52,6 +55,7 @@ impl Engine {
             best: start.clone(),
             radius: f64::INFINITY,
             current: Vec::new(),
+            trips: Vec::new(),
             weights: HashMap::new(),
             rng: Rng::with_seed(seed),
         };
@@ -59,7 +63,9 @@ impl Engine {
             engine.add_witnesses(0..problem.num_clients() as u32);
         }
         engine.add_witnesses(witnesses.iter().chain(&far_apart).copied());
-        engine.evaluate(problem, &start, -1.0, control);
+        if !engine.knows_everyone(problem) {
+            engine.evaluate(problem, &start, -1.0, control);
+        }
         engine.adopt(problem, start, -1.0, control);
         engine
     }
@@ -77,6 +83,10 @@ impl Engine {
     /// Their radius over all clients.
     pub fn radius(&self) -> f64 {
         self.radius
+    }
+
+    fn knows_everyone(&self, problem: &Problem) -> bool {
+        self.witnesses.len() == problem.num_clients()
     }
 
     /// Adds clients to the witnesses.
@@ -146,9 +156,11 @@ impl Engine {
             return None;
         }
         let mut groups = vec![Vec::new(); self.current.len()];
-        for (row, trip) in
-            problem.trips(Some(&question.clients), &self.current, control).iter().enumerate()
-        {
+        let trips = match self.trips.is_empty() {
+            true => problem.trips(Some(&question.clients), &self.current, control),
+            false => question.clients.iter().map(|&client| self.trips[client as usize]).collect(),
+        };
+        for (row, trip) in trips.iter().enumerate() {
             if let Some(group) = groups.get_mut(trip.slot as usize) {
                 // Keeping a covered row comes before gaining any other.
                 group.push((row, if trip.distance <= question.radius { 1u64 << 20 } else { 1 }));
@@ -193,7 +205,13 @@ impl Engine {
         target: f64,
         control: &Control,
     ) {
-        if centers.len() < self.p && self.witnesses.len() < problem.num_clients() {
+        if self.knows_everyone(problem) {
+            self.trips = problem.trips(None, &centers, control);
+            self.keep_if_best(&centers, self.trips.iter().fold(0.0, |radius, trip| trip.distance.max(radius)));
+            self.current = centers;
+            return;
+        }
+        if centers.len() < self.p {
             open_spares(problem, &mut centers, self.p, control);
         }
         let mut previous = f64::INFINITY;
@@ -230,6 +248,12 @@ impl Engine {
         centers.dedup();
     }
 
+    fn keep_if_best(&mut self, centers: &[u32], radius: f64) {
+        if radius < self.radius {
+            (self.best, self.radius) = (centers.to_vec(), radius);
+        }
+    }
+
     /// Returns the radius of `centers`, keeps them if they are the best, and makes witnesses of
     /// the stragglers beyond `target`.
     fn evaluate(
@@ -242,9 +266,7 @@ impl Engine {
         let stragglers = problem.stragglers(centers, control);
         let stragglers = || stragglers.iter().flatten();
         let radius = stragglers().fold(0.0, |radius, worst| worst.distance.max(radius));
-        if radius < self.radius {
-            (self.best, self.radius) = (centers.to_vec(), radius);
-        }
+        self.keep_if_best(centers, radius);
         self.add_witnesses(
             stragglers().filter(|worst| worst.distance > target).map(|worst| worst.client),
         );

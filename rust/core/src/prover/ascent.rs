@@ -39,10 +39,11 @@ impl Ascent {
         }
     }
 
-    /// Whether more work cannot tell more about `budget`.
+    /// Whether more work cannot tell more about how the LP compares with `budget`.
     pub fn settled(&self, budget: usize) -> bool {
         let (bound, budget) = (self.best.0, budget as f64);
-        bound > budget || self.ceiling <= budget || self.ceiling - bound < 1e-4 * bound
+        let doubt = self.ceiling - bound;
+        bound > budget || doubt < 1e-4 * bound || doubt < budget - self.ceiling
     }
 
     /// Works for about `work` steps, or until it has [`Self::settled`].

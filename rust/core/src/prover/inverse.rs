@@ -2,7 +2,7 @@
 
 /// Single precision halves the memory traffic of a pivot. It is safe because the simplex method
 /// only suggests duals.
-pub type Real = f32;
+pub type Real = f64;
 
 const LANES: usize = 16;
 
@@ -129,7 +129,7 @@ impl Inverse {
 }
 
 /// Smaller values are taken for rounding errors. Zeroing them keeps sparse bases sparse.
-pub const NOISE: Real = 1e-6;
+pub const NOISE: Real = 1e-11;
 
 #[inline(always)]
 fn total(lanes: [Real; LANES]) -> Real {

@@ -105,7 +105,6 @@ impl Node {
     ) -> Turn {
         let cutoff = context.budget as f64 + MARGIN;
         let ending = self.basis.solve(&self.model, cutoff, PIVOTS_PER_TURN, space);
-        self.basis.refine(&self.model, space);
         self.turns += 1;
         // An LP that stalls is given up, and the node branches on the duals it has.
         if ending == Ending::OutOfPivots && self.turns < 20 + self.model.height() as u32 / 4 {
@@ -147,9 +146,9 @@ impl Node {
         }
         let drifted = ending == Ending::Stuck || self.basis.objective - bound.value() > 0.05;
         if drifted && !std::mem::replace(&mut self.restarted, true) {
+            if KNOBS.trace { eprintln!("restart {ending:?} {} {} depth {}", self.basis.objective, bound.value(), self.depth); }
             self.basis = Basis::new(&self.model, self.basis.closed.clone());
             self.turns = 0;
-            space.refactors += 1_000_000;
             return Turn::Again;
         }
         if let Some(cover) = self.rounded_cover(context) {

@@ -37,8 +37,8 @@ pub struct Effort {
     pub nodes: u64,
     /// Simplex pivots.
     pub pivots: u64,
-    /// Tuning.
-    pub refactors: u64,
+    /// Runs of the simplex method.
+    pub lp_solves: u64,
 }
 
 impl std::ops::AddAssign for Effort {
@@ -46,7 +46,7 @@ impl std::ops::AddAssign for Effort {
         self.work += other.work;
         self.nodes += other.nodes;
         self.pivots += other.pivots;
-        self.refactors += other.refactors;
+        self.lp_solves += other.lp_solves;
     }
 }
 
@@ -68,6 +68,8 @@ pub struct Prover {
     /// Set when one bound on the whole matrix refutes it.
     whole: Option<Step>,
     ascent: Option<Ascent>,
+    /// The best bound on the whole matrix.
+    bound: f64,
     /// Smallest first. Those before `solved` have their least covers in `cover`.
     components: Vec<Component>,
     solved: usize,
@@ -86,6 +88,7 @@ impl Prover {
             verdict: Verdict::Open,
             whole: None,
             ascent: None,
+            bound: 0.0,
             components: Vec::new(),
             solved: 0,
             cover: Vec::new(),
@@ -125,23 +128,29 @@ impl Prover {
     }
 
     fn try_integers(&mut self, duals: Vec<(u32, u32)>) {
-        if Bound::of_matrix(&self.matrix, &duals).needs() > self.p {
+        let bound = Bound::of_matrix(&self.matrix, &duals);
+        self.bound = self.bound.max(bound.value());
+        if bound.needs() > self.p {
             (self.verdict, self.whole) = (Verdict::Refuted, Some(Step::Close(duals)));
         }
     }
 
-    /// Seeks a Lagrangian bound, which costs little at any size. Returns the bound so far.
-    pub fn relax(&mut self, work: u64, control: &Control) -> f64 {
+    /// How far the best bound without branching or cuts falls short of p.
+    pub fn shortfall(&self) -> f64 {
+        self.p as f64 - self.bound
+    }
+
+    /// Seeks a Lagrangian bound, which costs little at any size.
+    pub fn relax(&mut self, work: u64, control: &Control) {
         if self.verdict != Verdict::Open {
-            return f64::INFINITY;
+            return;
         }
         let ascent = self.ascent.get_or_insert_with(|| Ascent::new(&self.matrix));
         let before = ascent.work;
         ascent.run(&self.matrix, self.p, work, control);
         self.effort.work += ascent.work - before;
-        let (bound, duals) = ascent.best.clone();
+        let duals = ascent.best.1.clone();
         self.try_integers(duals);
-        bound
     }
 
     /// Whether [`Self::run`] can take on every component.

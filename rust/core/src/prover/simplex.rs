@@ -7,13 +7,13 @@
 use super::inverse::{Inverse, NOISE, Real, add_scaled, dot};
 use super::model::{CAPACITY, GONE, Model, survivors};
 
-const FEASIBLE: Real = 1e-4;
-const DUAL_SLACK: Real = 2e-6;
-const SMALLEST_PIVOT: Real = 1e-3;
+const FEASIBLE: Real = 1e-6;
+const DUAL_SLACK: Real = 1e-8;
+const SMALLEST_PIVOT: Real = 1e-6;
 /// Costs fall short of 1 by up to this much, at random, because ties stall the method.
 const PERTURBATION: Real = 2e-5;
 /// A pivot that differs by this share between its row and its column calls for a new inverse.
-const DRIFT: Real = 2e-3;
+const DRIFT: Real = 1e-6;
 
 /// Why [`Basis::solve`] returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,7 @@ pub struct Workspace {
     by_row: Box<[[Real; 2]; CAPACITY]>,
     scores: Vec<Real>,
     pub pivots: u64,
-    pub refactors: u64,
+    pub lp_solves: u64,
     pub work: u64,
 }
 
@@ -58,7 +58,7 @@ impl Workspace {
             by_row: vec![[0.0; 2]; CAPACITY].try_into().expect("the length is right"),
             scores: Vec::new(),
             pivots: 0,
-            refactors: 0,
+            lp_solves: 0,
             work: 0,
         }
     }
@@ -168,17 +168,8 @@ impl Basis {
         if self.stale {
             self.refactor(model, space);
         }
+        space.lp_solves += 1;
         iterate(self, model, cutoff, most_pivots, space)
-    }
-
-    /// Removes the rounding errors that pivots have left in the solutions, by one step of
-    /// iterative refinement.
-    pub fn refine(&mut self, model: &Model, space: &mut Workspace) {
-        if self.stale {
-            self.refactor(model, space);
-        } else {
-            refine(self, model, space);
-        }
     }
 
     /// Builds the inverse anew, by pivoting the basic columns into an empty basis.
@@ -186,9 +177,13 @@ impl Basis {
         let empty = Self::new(model, self.closed.clone());
         let old = std::mem::replace(self, empty);
         rebuild(self, &old, model, space);
-        refine(self, model, space);
-        self.stale = false;
-        space.refactors += 1;
+        if self.basic.len() < old.basic.len() {
+            *self = Self::new(model, old.closed);
+            return;
+        }
+        let dual = |&row: &u16| old.duals[old.row_position[row as usize] as usize];
+        self.duals = self.tight.iter().map(dual).collect();
+        (self.reduced, self.objective, self.stale) = (old.reduced, old.objective, false);
     }
 
     /// The basic variable that is farthest out of bounds along its edge, and its value.
@@ -390,11 +385,11 @@ impl Basis {
 #[inline(always)]
 fn first_largest(scores: &[Real]) -> Option<usize> {
     // Positive floats are ordered as their bits are, and an integer maximum vectorises.
-    let largest = scores.iter().fold(0, |largest, score| largest.max(score.to_bits() as i32));
+    let largest = scores.iter().fold(0, |largest, score| largest.max((*score as f32).to_bits() as i32));
     if largest == 0 {
         return None;
     }
-    let is_largest = |score: &Real| score.to_bits() as i32 == largest;
+    let is_largest = |score: &Real| (*score as f32).to_bits() as i32 == largest;
     let block = scores
         .chunks(32)
         .position(|block| block.iter().fold(false, |any, s| any | is_largest(s)))?;
@@ -430,50 +425,10 @@ vectorised! {
             basis.price(model, leaving, space);
             let size = |at: &usize| space.by_column[waiting[*at] as usize].abs();
             let best = (0..waiting.len()).max_by(|a, b| size(a).total_cmp(&size(b)));
-            if let Some(at) = best.filter(|at| size(at) > SMALLEST_PIVOT / 10.0) {
+            if let Some(at) = best.filter(|at| size(at) > SMALLEST_PIVOT) {
                 let entering = Variable::Column(waiting.swap_remove(at) as usize);
                 basis.pivot(model, leaving, basis.surplus[row as usize], entering, space);
             }
         }
-        basis.duals.fill(0.0);
-    }
-}
-
-vectorised! {
-    fn refine(basis: &mut Basis, model: &Model, space: &mut Workspace) {
-        let Workspace { pivot_row: residuals, by_column, by_row, .. } = space;
-        let spread_duals = |basis: &Basis, reduced: &mut [Real; CAPACITY]| {
-            (0..model.width()).for_each(|column| reduced[column] = cost(model, column));
-            for (&row, &dual) in basis.tight.iter().zip(&basis.duals) {
-                model.rows[row as usize].iter().for_each(|&column| reduced[column as usize] -= dual);
-            }
-        };
-        let spread_values = |basis: &Basis, surplus: &mut [[Real; 2]; CAPACITY]| {
-            surplus.iter_mut().zip(&model.info).for_each(|(sum, row)| sum[0] = -(row.needs as Real));
-            for (&column, &value) in basis.basic.iter().zip(&basis.values) {
-                model.column(column as usize).iter().for_each(|&row| surplus[row as usize][0] += value);
-            }
-        };
-        spread_duals(basis, by_column);
-        spread_values(basis, by_row);
-        residuals.clear();
-        residuals.extend(basis.tight.iter().map(|&row| by_row[row as usize][0]));
-        residuals.resize(basis.inverse.padded(), 0.0);
-        for (at, &column) in basis.basic.iter().enumerate() {
-            basis.values[at] -= dot(basis.inverse.row(at), residuals);
-            add_scaled(&mut basis.duals, basis.inverse.row(at), by_column[column as usize]);
-        }
-        basis.duals.iter_mut().for_each(|dual| *dual = dual.max(0.0));
-        spread_duals(basis, by_column);
-        spread_values(basis, by_row);
-        for ((reduced, &closed), cost) in basis.reduced.iter_mut().zip(&basis.closed).zip(by_column.iter()) {
-            *reduced = if closed { Real::INFINITY } else { cost.max(0.0) };
-        }
-        basis.basic.iter().for_each(|&column| basis.reduced[column as usize] = Real::INFINITY);
-        basis.surplus.iter_mut().zip(by_row.iter()).for_each(|(surplus, sums)| *surplus = sums[0]);
-        basis.tight.iter().for_each(|&row| basis.surplus[row as usize] = 0.0);
-        let terms = basis.tight.iter().zip(&basis.duals);
-        basis.objective = terms.map(|(&row, &dual)| f64::from(model.info[row as usize].needs) * f64::from(dual)).sum();
-        space.work += (model.size() + basis.basic.len().pow(2) / 8) as u64;
     }
 }

@@ -40,7 +40,8 @@ fn no_duals_refute_a_question_that_has_a_cover() {
         let duals: Vec<f64> =
             matrix.rows.iter().map(|_| wild[rng.usize(..7)] * rng.f64()).collect();
         prover.try_duals(&duals);
-        tight += usize::from(prover.relax(1_000_000, &Control::serial()) > least as f64 - 1.0);
+        prover.relax(1_000_000, &Control::serial());
+        tight += usize::from(prover.shortfall() < 1.0);
         assert_eq!(*prover.verdict(), Verdict::Open);
     }
     assert!(tight > 100, "the Lagrangian bound was too weak to test anything");

@@ -13,7 +13,7 @@ use crate::cover::CoverMatrix;
 /// Waiting nodes beyond this much memory give up their inverses.
 const WAITING_BYTES: usize = 256 << 20;
 /// A proof that outgrows this is dropped, and the search goes on without one.
-const PROOF_BYTES: usize = 2 << 30;
+const PROOF_BYTES: usize = 256 << 20;
 
 /// The steps of one node, and the records of its "some" and "none" sides.
 #[derive(Default)]
@@ -111,13 +111,13 @@ impl Tree {
                     node.turn(&context, space, &mut steps)
                 }));
                 let take = std::mem::take::<u64>;
-                let refactors = take(&mut space.refactors);
+                let lp_solves = take(&mut space.lp_solves);
                 (
                     turn,
                     Effort {
                         work: take(&mut space.work) + 1000,
                         pivots: take(&mut space.pivots),
-                        refactors,
+                        lp_solves,
                         ..Effort::default()
                     },
                 )

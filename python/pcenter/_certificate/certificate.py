@@ -1,0 +1,249 @@
+"""What a certificate holds, and its file. docs/certificates.md describes the format."""
+
+from __future__ import annotations
+
+import gzip
+import json
+import math
+import os
+import warnings
+import zlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import CertificateError, InputError, PCenterWarning
+from .._files import PathLike, replacing
+from .._types import Floats, Positions
+
+if TYPE_CHECKING:
+    from .._problem import Problem
+
+FORMAT = "pcenter-certificate"
+VERSION = 1
+
+_LARGEST_INTEGER = 2**32 - 1
+# Proofs compress about threefold. Text that expands far more is there to exhaust memory.
+_MOST_EXPANSION = 200
+_ALWAYS_READ = 64 << 20
+_OPERANDS = {"cut": None, "fix": None, "close": None, "empty": 1, "pair": 2, "site": 1}
+
+
+class Step(NamedTuple):
+    kind: str
+    names: NDArray[Any]
+    """Rows, or for ``site`` a column."""
+    duals: NDArray[Any] | None = None
+
+
+class Part(NamedTuple):
+    clients: Positions
+    needs: int
+    steps: list[Step]
+
+
+class Refutation(NamedTuple):
+    """Why p sites cannot serve some clients at a cost below `bound`."""
+
+    bound: float
+    sites: Positions
+    parts: list[Part]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Certificate:
+    """A proof of a result's radius and lower bound, for `pcenter.verify` to check.
+
+    Its claims are only claims until then: read them from what `verify` returns.
+    """
+
+    _shape: tuple[int, int]
+    _p: int
+    _centers: Positions
+    _radius: float
+    _fixed: Positions
+    _forbidden: Positions
+    _weights: Floats | None
+    _refutation: Refutation
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the file, as JSON values. `pcenter.verify` takes this too."""
+        bound, sites, parts = self._refutation
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "shape": list(self._shape),
+            "p": self._p,
+            "fixed": self._fixed.tolist(),
+            "forbidden": self._forbidden.tolist(),
+            "weights": None if self._weights is None else self._weights.tolist(),
+            "centers": self._centers.tolist(),
+            "radius": None if self._radius == math.inf else self._radius,
+            "lower_bound": bound,
+            "sites": sites.tolist(),
+            "parts": [
+                {
+                    "clients": part.clients.tolist(),
+                    "needs": part.needs,
+                    "steps": [_step_to_list(step) for step in part.steps],
+                }
+                for part in parts
+            ],
+        }
+
+    def write(self, path: PathLike) -> None:
+        """Write gzipped JSON, whole or not at all. A name ending in ``.json`` gets plain JSON."""
+        text = json.dumps(self.to_dict(), separators=(",", ":"), allow_nan=False).encode()
+        if not os.fspath(path).lower().endswith(".json"):
+            text = gzip.compress(text, compresslevel=3, mtime=0)
+        with replacing(path) as scratch:
+            scratch.write_bytes(text)
+
+    def __repr__(self) -> str:
+        bound = self._refutation.bound
+        return f"<Certificate: p={self._p}, radius {self._radius}, lower bound {bound}>"
+
+
+def _step_to_list(step: Step) -> list[Any]:
+    duals = [] if step.duals is None else [step.duals.tolist()]
+    return [step.kind, step.names.tolist(), *duals]
+
+
+def certify(
+    problem: Problem,
+    centers: Positions,
+    radius: float,
+    lower_bound: float,
+    refutation: Refutation | None,
+) -> Certificate:
+    """Gather a run's claims and their proof."""
+    refutation = refutation or Refutation(0.0, np.empty(0, np.int64), [])
+    if refutation.bound < lower_bound:
+        warnings.warn(
+            f"the proof of the lower bound {lower_bound} was too large to keep, "
+            f"so the certificate proves only {refutation.bound}",
+            PCenterWarning,
+            stacklevel=5,
+        )
+    return Certificate(
+        _shape=problem.instance.shape,
+        _p=problem.p,
+        _centers=centers,
+        _radius=radius,
+        _fixed=problem.fixed,
+        _forbidden=problem.forbidden,
+        _weights=problem.weights,
+        _refutation=refutation,
+    )
+
+
+def read_document(path: PathLike) -> object:
+    """The JSON value in a file, gzipped or not."""
+    name = os.fspath(path)
+    try:
+        with open(path, "rb") as file:
+            packed = file.read()
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    try:
+        return json.loads(_unpack(packed) if packed.startswith(b"\x1f\x8b") else packed)
+    except (ValueError, RecursionError, zlib.error) as error:
+        raise CertificateError(f"{name} is truncated, damaged or not JSON: {error}") from None
+
+
+def _unpack(packed: bytes) -> bytes:
+    stream = zlib.decompressobj(wbits=31)
+    limit = max(_ALWAYS_READ, _MOST_EXPANSION * len(packed))
+    text = stream.decompress(packed, limit)
+    if len(text) == limit:
+        raise ValueError(f"it expands to over {limit >> 20} MB")
+    if not stream.eof:
+        raise ValueError("the gzip stream ends early")
+    return text
+
+
+def parse(document: Any) -> Certificate:
+    """Check the types and ranges in an untrusted JSON value. The logic is the checker's job."""
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise CertificateError("this is not a pcenter certificate")
+    if _field(document, "version", int) != VERSION:
+        raise CertificateError(
+            f"the certificate has format version {document['version']}, "
+            f"but this release reads version {VERSION}; upgrade pcenter"
+        )
+    shape = _integers(_field(document, "shape", list), "shape").tolist()
+    if len(shape) != 2:
+        raise CertificateError("shape must hold the numbers of clients and of sites")
+    num_clients, num_sites = shape
+
+    def sites(name: str) -> Positions:
+        return _positions(document, name, num_sites)
+
+    parts = [
+        Part(
+            _positions(part, "clients", num_clients),
+            _field(part, "needs", int),
+            [_step(step) for step in _field(part, "steps", list)],
+        )
+        for part in _field(document, "parts", list)
+    ]
+    weights = _field(document, "weights", list, type(None))
+    if weights is not None and len(weights) != num_clients:
+        raise CertificateError("weights must hold one number for each client")
+    radius = _field(document, "radius", int, float, type(None))
+    bound = _number(_field(document, "lower_bound", int, float), "lower_bound")
+    return Certificate(
+        _shape=(num_clients, num_sites),
+        _p=_field(document, "p", int),
+        _centers=sites("centers"),
+        _radius=math.inf if radius is None else _number(radius, "radius"),
+        _fixed=sites("fixed"),
+        _forbidden=sites("forbidden"),
+        _weights=None if weights is None else np.array([_number(w, "weights") for w in weights]),
+        _refutation=Refutation(bound, sites("sites"), parts),
+    )
+
+
+def _field(document: Any, name: str, *types: type) -> Any:
+    if not isinstance(document, dict) or name not in document:
+        raise CertificateError(f"the field {name!r} is missing")
+    if type(document[name]) not in types:
+        raise CertificateError(f"the field {name!r} has the wrong type")
+    return document[name]
+
+
+def _number(value: Any, name: str) -> float:
+    if type(value) not in (int, float) or not 0 <= value <= 1.7976931348623157e308:
+        raise CertificateError(f"{name} must be finite and not negative")
+    return float(value)
+
+
+def _integers(values: Any, name: str) -> Positions:
+    if not isinstance(values, list) or not set(map(type, values)) <= {int}:
+        raise CertificateError(f"{name} must be a list of integers")
+    if values and not 0 <= min(values) <= max(values) <= _LARGEST_INTEGER:
+        raise CertificateError(f"{name} must lie between 0 and {_LARGEST_INTEGER}")
+    return np.array(values, np.int64)
+
+
+def _positions(document: Any, name: str, size: int) -> Positions:
+    positions = _integers(_field(document, name, list), name)
+    if len(np.unique(positions)) < len(positions) or (positions >= size).any():
+        raise CertificateError(f"{name} must be distinct positions below {size}")
+    return positions
+
+
+def _step(step: Any) -> Step:
+    if not (isinstance(step, list) and step and type(step[0]) is str and step[0] in _OPERANDS):
+        raise CertificateError(f"a step must be a list that starts with one of {list(_OPERANDS)}")
+    kind = step[0]
+    lists = [_integers(values, f"the numbers of a {kind!r} step") for values in step[1:]]
+    if (
+        len(lists) != (2 if kind in ("fix", "close") else 1)
+        or len(lists[0]) != len(lists[-1])
+        or _OPERANDS[kind] not in (None, len(lists[0]))
+    ):
+        raise CertificateError(f"a {kind!r} step has the wrong number of entries")
+    return Step(kind, *lists)

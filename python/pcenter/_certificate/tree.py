@@ -1,0 +1,90 @@
+"""Walks the branch-and-bound tree of one part, in integer arithmetic.
+
+A *row* lists columns, with repeats for coefficients above 1, and says how many entries of that
+list must be open. A *node* stands for the covers of at most `budget` columns that satisfy its rows
+and use only its live columns. Every step keeps all those covers in some node, and a node is only
+closed when it has none. So if no node is left, no such cover exists.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import CertificateError
+from .._types import Positions
+from .certificate import Step
+
+SCALE = 2**20
+"""The integer that stands for a dual of 1."""
+
+# With duals below 2**32, no sum over this many entries can overflow 64 bits.
+_MOST_ENTRIES = 2**28
+
+Row = tuple[Positions, int]
+Live = NDArray[np.bool_]
+
+
+def check_part(covers: list[Positions], columns: Positions, budget: int, steps: list[Step]) -> None:
+    """Confirm that no `budget` of `columns` meet every list in `covers`."""
+    rows: list[Row] = [(np.searchsorted(columns, cover), 1) for cover in covers]
+    live: Live | None = np.ones(len(columns), bool)
+    waiting: list[tuple[int, Live]] = []
+    for number, (kind, names, duals) in enumerate(steps):
+        if live is None:
+            raise CertificateError(f"step {number} comes after the last branch was closed")
+        if kind != "site" and (len(names) == 0 or names.max() >= len(rows)):
+            raise CertificateError(f"step {number} names no row, or one that does not exist")
+        named = [] if kind == "site" else [rows[name] for name in names.tolist()]
+        if sum(len(entries) for entries, _ in named) > _MOST_ENTRIES:
+            raise CertificateError(f"step {number} is too large to check")
+
+        if kind == "cut":
+            if len(np.unique(names)) < len(names):
+                raise CertificateError(f"step {number} sums a row twice")
+            rows.append(_halve(named, live, len(covers)))
+        elif kind in ("pair", "site"):
+            chosen = np.flatnonzero(columns == names[0]) if kind == "site" else _shared(named)
+            # Either one of the chosen columns opens, or none does.
+            without = live.copy()
+            without[chosen] = False
+            waiting.append((len(rows), without))
+            rows.append((chosen, 1))
+        elif kind == "fix" and duals is not None:
+            bound, reduced = _bound(named, duals, live)
+            live &= reduced.clip(min=0) <= min(max(budget * SCALE - bound, -1), SCALE)
+        else:
+            if duals is None and live[named[0][0]].any():
+                raise CertificateError(f"step {number} calls a row empty that is not")
+            if duals is not None and _bound(named, duals, live)[0] <= budget * SCALE:
+                raise CertificateError(f"the duals of step {number} do not exceed {budget} sites")
+            length, live = waiting.pop() if waiting else (0, None)
+            del rows[length:]
+    if live is not None:
+        raise CertificateError("a branch is missing: the steps end before every branch is closed")
+
+
+def _shared(pair: list[Row]) -> Positions:
+    return np.intersect1d(pair[0][0], pair[1][0])
+
+
+def _halve(rows: list[Row], live: Live, num_clients: int) -> Row:
+    """Half the sum of the rows. Rounding the left side up keeps it true and makes it whole, so the
+    right side may be rounded up too."""
+    needs = (sum(needs for _, needs in rows) + 1) // 2
+    counts = np.bincount(np.concatenate([entries for entries, _ in rows]), minlength=len(live))
+    if needs > num_clients + 1000:
+        raise CertificateError("a cut is too large to check")
+    return np.repeat(np.arange(len(live)), (counts + 1) // 2 * live), needs
+
+
+def _bound(rows: list[Row], duals: Positions, live: Live) -> tuple[int, Positions]:
+    """A bound on the number of open columns, and what opening each adds to it, times SCALE.
+
+    For a cover x and duals y >= 0, sum(x) >= sum(x) - y(Ax - b) = yb + sum(x * reduced).
+    """
+    reduced = np.full(len(live), SCALE, np.int64)
+    lengths = [len(entries) for entries, _ in rows]
+    np.subtract.at(reduced, np.concatenate([entries for entries, _ in rows]), duals.repeat(lengths))
+    demanded = sum(dual * needs for dual, (_, needs) in zip(duals.tolist(), rows, strict=True))
+    return demanded + int(reduced[live].clip(max=0).sum()), reduced
