@@ -158,6 +158,18 @@ def _from_edges(edges: Any, weight: Any) -> _Network:
     return _Network(Axis("node", len(names), names), numbered[::2], numbered[1::2], lengths, False)
 
 
+def _frame_columns(frame: Any, weight: Any) -> list[list[Any]]:
+    names = list(frame.columns)
+    if weight in names:
+        names = [*[name for name in names if name != weight][:2], weight]
+    if len(names) != 3 or len(set(names)) != 3 or weight not in ("weight", *names):
+        raise InputError(
+            f"graph has the columns {list_labels(list(frame.columns), 30)}; it needs the two "
+            "ends first, and the length third or named by weight"
+        )
+    return [frame[name].to_list() for name in names]
+
+
 def _columns(edges: Any, weight: Any) -> list[list[Any]]:
     if isinstance(edges, str | bytes | Mapping) or not np.iterable(edges):
         hint = "; use pcenter.read for a file" if isinstance(edges, str) else ""
@@ -166,15 +178,7 @@ def _columns(edges: Any, weight: Any) -> list[list[Any]]:
             f"(u, v, length), not {type(edges).__name__}{hint}"
         )
     if hasattr(edges, "columns"):
-        names = list(edges.columns)
-        if weight in names:
-            names = [*[name for name in names if name != weight][:2], weight]
-        if len(names) != 3 or weight not in ("weight", *names):
-            raise InputError(
-                f"graph has the columns {list_labels(list(edges.columns), 30)}; it needs the two "
-                "ends first, and the length third or named by weight"
-            )
-        return [edges[name].to_list() for name in names]
+        return _frame_columns(edges, weight)
     rows = edges.tolist() if isinstance(edges, np.ndarray) else list(edges)
     for at, row in enumerate(rows):
         if isinstance(row, str | Set | Mapping) or not hasattr(row, "__len__") or len(row) != 3:

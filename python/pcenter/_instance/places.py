@@ -102,7 +102,7 @@ def _rows(name: str, points: Any, scale: float) -> Floats:
             f"{name}: row {row} is a {shape.geom_type}, not a Point; "
             "use centroid or representative_point()"
         )
-    return np.column_stack([shapes.x, shapes.y]) * scale
+    return np.column_stack([shapes.x * scale, shapes.y * scale])
 
 
 def as_floats(name: str, values: Any) -> Floats:
@@ -132,6 +132,6 @@ def as_floats(name: str, values: Any) -> Floats:
             value = array.flat[at]
             if isinstance(value, int | np.integer) and int(value) != int(floats.flat[at]):
                 raise InputError(f"{name} holds {value}, which a 64-bit float cannot hold exactly")
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray):
         floats[np.ma.getmaskarray(values)] = np.nan
     return floats

@@ -67,7 +67,7 @@ class PointSource(Source):
 
 
 def _checked(name: str, rows: Any, metric: str) -> Floats:
-    points = np.require(rows, np.float64, "CAE").view()
+    points = np.require(rows, np.float64, ["C", "A", "E"]).view()
     points.flags.writeable = False
     if points.size == 0:
         raise InputError(f"{name} is empty (shape {points.shape})")

@@ -62,7 +62,7 @@ class SparseSource(Source):
 
 
 def _plain(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
-    plain: NDArray[Any] = np.require(array, dtype, "CAE")
+    plain: NDArray[Any] = np.require(np.asarray(array), dtype, ["C", "A"])
     return plain.view()
 
 

@@ -244,12 +244,12 @@ fn points_in_every_metric() {
 #[test]
 fn points_enough_for_several_tasks() {
     let mut rng = Rng::with_seed(3);
-    for dim in [2, 5] {
-        let clients = random_rows(&mut rng, 70_000 * dim, 1.0, 2);
-        let sites = random_rows(&mut rng, 40 * dim, 1.0, 2);
+    for (dim, num_clients, num_sites) in [(2, 70_000, 40), (5, 70_000, 40), (5, 20, 70_000)] {
+        let clients = random_rows(&mut rng, num_clients * dim, 1.0, 2);
+        let sites = random_rows(&mut rng, num_sites * dim, 1.0, 2);
         let (metric, control) = (Metric::Euclidean(Rounding::Exact), Control::new(None, 2));
         let distances: Box<dyn Distances> = points(&clients, Some(&sites), dim, metric, &control);
-        Check::all(&*distances, &mut rng, 100);
+        Check::all(&*distances, &mut rng, 20);
     }
 }
 

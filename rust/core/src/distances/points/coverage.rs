@@ -7,13 +7,15 @@
 
 use super::space::{Bounds, Space};
 use super::tree::{ROOT, Tree};
-use crate::bits::{BitRows, BitSet, ones};
+use crate::bits::{BitRows, BitSet};
 use crate::control::{Control, Stopped};
 use crate::distances::Coverage;
 
 /// A cell that meets more balls than this is split into regions that are searched on their own.
 /// That keeps the sets short when each site is in few of many balls.
 const REGION_BALLS: usize = 1024;
+/// In many dimensions few cells are dropped. Regions of this size bound the queue and feed threads.
+const REGION_SITES: usize = 1 << 15;
 /// Sets are compared with this many blocks of 256 listed ones at most, lest time grow quadratic.
 const MOST_BLOCKS: usize = 64;
 
@@ -42,9 +44,7 @@ pub fn coverage<S: Space>(
     while let Some((cell, near)) = pending.pop() {
         control.check()?;
         match tree.children(cell) {
-            Some(children)
-                if near.len() > REGION_BALLS && worth_splitting(tree, cell, balls, &near) =>
-            {
+            Some(children) if worth_splitting(tree, cell, balls, &near) => {
                 pending.extend(children.map(|child| {
                     let meets = |&ball: &u32| {
                         let (middle, key) = balls.get(ball, dim);
@@ -65,9 +65,12 @@ pub fn coverage<S: Space>(
             keys: near.iter().map(|&ball| balls.keys[ball as usize]).collect(),
         };
         let mut part = Coverage { sites: Vec::new(), balls: BitRows::new(width) };
+        let mut ordered = BitSet::empty(near.len());
         Region::new(tree, &local, usable).search(cell, control, |site, set| {
             part.sites.push(site);
-            part.balls.push_sorted(members(set).map(|ball| near[ball as usize]));
+            set.iter().for_each(|&ball| _ = ordered.insert(ball));
+            part.balls.push_sorted(ordered.iter().map(|ball| near[ball as usize]));
+            set.iter().for_each(|&ball| ordered.remove(ball));
         })?;
         Ok(part)
     });
@@ -80,151 +83,127 @@ pub fn coverage<S: Space>(
     Ok(whole)
 }
 
-/// Halves of a cell that mostly lies inside its balls would each meet nearly all of them.
 fn worth_splitting<S: Space>(tree: &Tree<S>, cell: usize, balls: &Balls, near: &[u32]) -> bool {
     let holds = |&&ball: &&u32| {
         let (middle, key) = balls.get(ball, tree.space.dim());
         tree.space.most(tree.bounds(cell), Bounds::of(middle)) <= key
     };
-    near.iter().filter(holds).count() < near.len() / 8
+    // The halves of a cell that lies inside many of its balls would each meet nearly all of them.
+    let crowded = near.len() > REGION_BALLS && near.iter().filter(holds).count() < near.len() / 8;
+    crowded || (tree.space.dim() > 4 && tree.span(cell).len() > REGION_SITES)
 }
 
-#[inline(always)]
-fn members(set: &[u64]) -> impl Iterator<Item = u32> {
-    (0u32..).zip(set).flat_map(|(at, &word)| ones(word).map(move |bit| at * 64 + bit))
-}
-
-#[derive(Clone, Copy)]
-enum Subject {
-    Cell(u32),
-    Site(u32),
-}
+/// In the place of a cell's number of balls that may hold it, this marks a single site.
+const SITE: u32 = u32::MAX;
 
 struct Region<'a, S> {
     tree: &'a Tree<S>,
     balls: &'a Balls,
     usable: &'a BitSet,
-    /// The words in one set of balls.
-    words: usize,
-    /// What waits, by the size of its union, each with the start of its sets in `store`.
-    queue: Vec<Vec<(Subject, usize)>>,
-    /// Pairs of sets: the balls that may hold a subject, then those that surely do.
-    store: Vec<u64>,
-    vacant: Vec<usize>,
+    /// What waits, by the size of its union. An entry is the balls that may hold a cell, those
+    /// that surely do, the number of the former, and the cell; or the balls, [`SITE`], and a site.
+    queue: Vec<Vec<u32>>,
     /// For each block of listed sites and each ball, which of the sites the ball holds.
     listed: Vec<[u64; 4]>,
     num_listed: usize,
     /// The balls that cut the current leaf, each with the sites it holds there.
     cuts: Vec<(u32, u64)>,
+    /// Room for the balls that cut a new cell, and for those that newly hold it.
+    sorted: [Vec<u32>; 2],
 }
 
 impl<'a, S: Space> Region<'a, S> {
     fn new(tree: &'a Tree<S>, balls: &'a Balls, usable: &'a BitSet) -> Self {
+        let count = balls.keys.len();
         Self {
             tree,
             balls,
             usable,
-            words: balls.keys.len().div_ceil(64),
-            queue: vec![Vec::new(); balls.keys.len() + 1],
-            store: Vec::new(),
-            vacant: Vec::new(),
+            queue: vec![Vec::new(); count + 1],
             listed: Vec::new(),
             num_listed: 0,
             cuts: Vec::new(),
+            sorted: [vec![0; count], vec![0; count]],
         }
     }
 
+    /// Emits sites with their balls, in any order.
     fn search(
         mut self,
         root: usize,
         control: &Control,
-        mut emit: impl FnMut(u32, &[u64]),
+        mut emit: impl FnMut(u32, &[u32]),
     ) -> Result<(), Stopped> {
-        let (words, count) = (self.words, self.balls.keys.len());
-        let mut sets = [BitSet::full(count).words(), BitSet::empty(count).words()].concat();
-        let (mut union, mut steps) = (Vec::new(), 0);
-        self.push_cell(root, &sets, 0);
+        let count = self.balls.keys.len();
+        let (mut union, mut steps) = ((0..count as u32).collect::<Vec<_>>(), 0);
+        self.push_cell(root, &union, &[]);
         // Nothing pushed has a larger union than what was popped, and empty unions are of no use.
         for size in (1..=count).rev() {
-            while let Some((subject, start)) = self.queue[size].pop() {
+            while let [rest @ .., num_may, subject] = &self.queue[size][..] {
+                let (start, num_may, subject) = (rest.len() - size, *num_may, *subject);
+                let dominated = any_holds_all(&self.listed, count, &rest[start..]);
+                if !dominated {
+                    rest[start..].clone_into(&mut union);
+                }
+                self.queue[size].truncate(start);
                 steps += 64 + size * self.tree.space.dim();
                 if steps > 1 << 16 {
                     steps = 0;
                     control.check()?;
                 }
-                sets.copy_from_slice(&self.store[start..][..2 * words]);
-                self.vacant.push(start);
-                let (may, sure) = sets.split_at(words);
-                union.clear();
-                members(may).for_each(|ball| union.push(ball));
-                let num_may = union.len();
-                members(sure).for_each(|ball| union.push(ball));
-                if any_holds_all(&self.listed, count, &union) {
-                    continue;
-                }
-                let site = match subject {
-                    Subject::Site(site) => Some(site),
-                    Subject::Cell(cell) => self.open(cell as usize, &sets, &union[..num_may], size),
+                let site = match num_may {
+                    _ if dominated => None,
+                    SITE => Some(subject),
+                    _ => self.open(subject as usize, union.split_at(num_may as usize)),
                 };
                 if let Some(site) = site {
                     self.list(&union);
-                    emit(site, sure);
+                    emit(site, &union);
                 }
             }
+            self.queue[size] = Vec::new();
         }
         Ok(())
     }
 
     /// Queues the parts of a cell, or returns a site that stands for all of it.
-    fn open(&mut self, cell: usize, sets: &[u64], may: &[u32], size: usize) -> Option<u32> {
+    fn open(&mut self, cell: usize, (may, sure): (&[u32], &[u32])) -> Option<u32> {
         let tree = self.tree;
-        let num_sure = size - may.len();
         if may.is_empty() {
             let mut sites = tree.points[tree.span(cell)].iter().copied();
             return sites.find(|&site| self.usable.contains(site));
         }
         match tree.children(cell) {
-            Some(halves) => {
-                halves.into_iter().for_each(|half| self.push_cell(half, sets, num_sure))
-            }
-            None => self.push_sites(cell, sets, may, num_sure),
+            Some(halves) => halves.into_iter().for_each(|half| self.push_cell(half, may, sure)),
+            None => self.push_sites(cell, may, sure),
         }
         None
     }
 
-    /// Stores a pair of sets with no balls that may hold and the given ones that surely do.
-    fn allocate(&mut self, sure: &[u64]) -> usize {
-        let start = self.vacant.pop().unwrap_or_else(|| {
-            self.store.resize(self.store.len() + 2 * self.words, 0);
-            self.store.len() - 2 * self.words
-        });
-        let (new_may, new_sure) = self.store[start..][..2 * self.words].split_at_mut(self.words);
-        new_may.fill(0);
-        new_sure.copy_from_slice(sure);
-        start
-    }
-
-    /// Queues a cell, given the sets of its parent.
-    fn push_cell(&mut self, cell: usize, sets: &[u64], num_sure: usize) {
-        let (space, bounds, words) = (self.tree.space, self.tree.bounds(cell), self.words);
-        let (start, mut size) = (self.allocate(&sets[words..]), num_sure);
-        for (at, &word) in sets[..words].iter().enumerate() {
-            let (mut meets, mut holds) = (0, 0);
-            for bit in ones(word) {
-                let (middle, key) = self.balls.get(at as u32 * 64 + bit, space.dim());
-                meets |= u64::from(space.least(bounds, Bounds::of(middle)) <= key) << bit;
-                holds |= u64::from(space.most(bounds, Bounds::of(middle)) <= key) << bit;
-            }
-            self.store[start + at] = meets & !holds;
-            self.store[start + words + at] |= holds;
-            size += meets.count_ones() as usize;
+    /// Queues a cell, given the balls of its parent.
+    fn push_cell(&mut self, cell: usize, may: &[u32], sure: &[u32]) {
+        let (space, bounds) = (self.tree.space, self.tree.bounds(cell));
+        let [cutting, holding] = self.sorted.each_mut().map(|room| &mut room[..may.len()]);
+        let (mut num_cutting, mut num_holding) = (0, 0);
+        // Always writing and only sometimes advancing avoids branches that cannot be predicted.
+        for &ball in may {
+            let (middle, key) = self.balls.get(ball, space.dim());
+            let meets = space.least(bounds, Bounds::of(middle)) <= key;
+            let holds = space.most(bounds, Bounds::of(middle)) <= key;
+            (cutting[num_cutting], holding[num_holding]) = (ball, ball);
+            num_cutting += usize::from(meets & !holds);
+            num_holding += usize::from(holds);
         }
-        self.queue[size].push((Subject::Cell(cell as u32), start));
+        let tail = [num_cutting as u32, cell as u32];
+        let bucket = &mut self.queue[num_cutting + num_holding + sure.len()];
+        for part in [&cutting[..num_cutting], &holding[..num_holding], sure, &tail] {
+            bucket.extend_from_slice(part);
+        }
     }
 
     /// Queues the usable sites of a leaf that no other one there dominates.
-    fn push_sites(&mut self, leaf: usize, sets: &[u64], may: &[u32], num_sure: usize) {
-        let (tree, words) = (self.tree, self.words);
+    fn push_sites(&mut self, leaf: usize, may: &[u32], sure: &[u32]) {
+        let tree = self.tree;
         let sites = &tree.points[tree.span(leaf)];
         let usable = sites.iter().map(|&site| u64::from(self.usable.contains(site)));
         let mut left = usable.rev().fold(0, |mask, bit| mask << 1 | bit);
@@ -234,21 +213,21 @@ impl<'a, S: Space> Region<'a, S> {
             let bit = next.trailing_zeros();
             // The sites in all of this one's balls, and those in none but its balls.
             let (mut above, mut below) = (left, left);
-            for &(_, held) in &self.cuts {
-                let inside = 0u64.wrapping_sub(held >> bit & 1);
-                above &= held | !inside;
-                below &= !held | inside;
+            let (holding, mut num_holding) = (&mut self.sorted[1][..], 0);
+            for &(ball, held) in &self.cuts {
+                let inside = held >> bit & 1;
+                above &= held | !inside.wrapping_neg();
+                below &= !held | inside.wrapping_neg();
+                holding[num_holding] = ball;
+                num_holding += inside as usize;
             }
             left &= !below;
             next = above & left;
             if next == 0 {
-                let (start, mut size) = (self.allocate(&sets[words..]), num_sure);
-                for &(ball, held) in &self.cuts {
-                    self.store[start + words + ball as usize / 64] |=
-                        (held >> bit & 1) << (ball % 64);
-                    size += (held >> bit & 1) as usize;
+                let bucket = &mut self.queue[num_holding + sure.len()];
+                for part in [&holding[..num_holding], sure, &[SITE, sites[bit as usize]]] {
+                    bucket.extend_from_slice(part);
                 }
-                self.queue[size].push((Subject::Site(sites[bit as usize]), start));
                 next = left;
             }
         }
