@@ -69,7 +69,9 @@ class Console:
             self._say(f"{paint('warning:', 'yellow', sys.stderr)} {printable(words)}\n")
 
     def error(self, words: str, kind: str = "error") -> None:
-        self._say(f"{paint(f'{kind}:', 'red', sys.stderr)} {printable(words, 2000)}\n")
+        # The terminal has echoed Ctrl-C at the start of the line.
+        start = "\r" * is_terminal(sys.stderr)
+        self._say(f"{start}{paint(f'{kind}:', 'red', sys.stderr)} {printable(words, 2000)}\n")
 
     def _say(self, words: str, live: bool = False) -> None:
         if sys.stderr is None:

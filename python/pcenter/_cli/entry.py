@@ -13,7 +13,7 @@ from .commands import COMMANDS, Exit
 from .console import Console
 from .parser import UsageError, build_parser
 
-_SETTING = re.compile(r'\b(method|prover|formulation|tie_break)="([\w\'-]+)"')
+_SETTING = re.compile(r'\b(method|prover|formulation|tie_break)="([\w\'-]+)"(?: or "([\w-]+)")?')
 _LEADING_KEYWORD = re.compile(
     r"^(time_limit|tie_break|gap|threads|seed|initial|bounds|certificate|prover|formulation|fixed"
     r"|forbidden|outliers|centers|radius|weights|demand)(?=:| must | needs | is | lists | has )"
@@ -68,5 +68,9 @@ def _explain(error: Exception, console: Console) -> Exit:
 
 def _with_options(message: str) -> str:
     """The library's messages name keywords, where a user of the command typed options."""
-    message = _SETTING.sub(lambda match: f"--{match[1].replace('_', '-')} {match[2]}", message)
-    return _LEADING_KEYWORD.sub(lambda match: f"--{match[1].replace('_', '-')}", message)
+
+    def option(match: re.Match[str]) -> str:
+        values = " or ".join(filter(None, match.groups()[1:]))
+        return f"--{match[1].replace('_', '-')} {values}".rstrip()
+
+    return _LEADING_KEYWORD.sub(option, _SETTING.sub(option, message))

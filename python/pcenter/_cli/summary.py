@@ -31,7 +31,7 @@ def of_plan(plan: Plan) -> str:
 
 
 def of_sweep(results: Sequence[Result], unit: str) -> str:
-    table = words.sweep_table(results)
+    table = words.sweep_table(results, results[-1].p)
     table.header[1] = words.radius_title(Plan(results[-1], unit))
     return "\n".join(_table(table))
 

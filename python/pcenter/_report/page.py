@@ -22,6 +22,7 @@ from .plan import Plan
 # A sweep shows each value of p in detail only while the file stays small enough to send.
 _MOST_PLANS = 50
 _MOST_TRIPS = 1_500_000
+_MOST_ROWS = 25
 
 
 def write_report(
@@ -105,9 +106,11 @@ def _table(table: words.Table, attributes: Sequence[str], first: Sequence[str] =
         f"<tr{attributes[n]}>{cells('td', row, first[n] if first else '')}</tr>\n"
         for n, row in enumerate(table.rows)
     ]
+    long = len(rows) > _MOST_ROWS
+    hint = f'<p class="hint">Scroll the table to see all {len(rows):,} rows.</p>' * long
     return (
-        f'<div class="scroll rows"><table><thead><tr>{cells("th", table.header)}</tr></thead>'
-        f"<tbody>{''.join(rows)}</tbody></table></div>"
+        f'<div class="scroll{" long" * long}"><table><thead><tr>{cells("th", table.header)}</tr></thead>'
+        f"<tbody>{''.join(rows)}</tbody></table></div>{hint}"
     )
 
 

@@ -76,5 +76,5 @@ def counted(count: int, noun: str) -> str:
 
 
 def listing(labels: Sequence[object], most: int = 3) -> str:
-    shown = ", ".join(printable(label, 60) for label in labels[:most])
+    shown = ", ".join(printable(label, 200) for label in labels[:most])
     return shown if len(labels) <= most else f"{shown} and {len(labels) - most:,} more"

@@ -63,9 +63,10 @@ def verdict(plan: Plan) -> Verdict:
         sentences.append(f"No allowed {choice} has a smaller radius.")
         return Verdict(claim, "proven optimal", True, sentences)
     bound = text.bound(result.lower_bound, plan.radius, plan.radius_unit)
+    limit = f", but none with a radius below {bound} (a gap of {text.percent(result.gap)})"
     sentences.append(
-        f"The search {_STOPS[result.status]}. A better {choice} may exist, but none with a "
-        f"radius below {bound} (a gap of {text.percent(result.gap)})."
+        f"The search {_STOPS[result.status]}. "
+        f"A better {choice} may exist{limit if result.lower_bound > 0 else ''}."
     )
     return Verdict(claim, "not proven optimal", False, sentences)
 
@@ -91,7 +92,8 @@ def _count_verdict(plan: Plan) -> Verdict:
     name = "weighted radius" if plan.weighted else "radius"
     claim = f"{text.counted(answer.p, 'center')} for a {name} of {target}"
     if answer.status is Status.OPTIMAL:
-        return Verdict(claim, "proven fewest", True, [_promise(plan), "Fewer sites will not do."])
+        sentences = [_promise(plan), "No allowed choice does that with fewer sites."]
+        return Verdict(claim, "proven fewest", True, sentences)
     doubt = (
         f"The search {_STOPS[answer.status]}. Fewer sites may do, but it takes at least "
         f"{answer.lower_bound:,}."
@@ -173,7 +175,7 @@ def center_table(plan: Plan) -> Table:
     return _table(columns, (0,))
 
 
-def sweep_table(results: Sequence[Result]) -> Table:
+def sweep_table(results: Sequence[Result], most_centers: int = 6) -> Table:
     found = [math.isfinite(result.radius) for result in results]
 
     def numbers(name: str) -> list[str]:
@@ -188,7 +190,8 @@ def sweep_table(results: Sequence[Result]) -> Table:
         ]
     columns["Mean"] = numbers("mean_distance")
     columns["Status"] = [_STATES[result.status] for result in results]
-    for title, name, most in (("Set by", "critical_clients", 1), ("Centers", "centers", 6)):
+    lists = ("Set by", "critical_clients", 1), ("Centers", "centers", most_centers)
+    for title, name, most in lists:
         columns[title] = [
             text.listing(getattr(result, name), most) if shown else ""
             for result, shown in zip(results, found, strict=True)

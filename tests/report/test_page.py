@@ -1,0 +1,116 @@
+"""The report, in headless Chromium."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import pcenter
+from pcenter._report.page import write_report
+from pcenter._report.plan import Plan
+from tests.report import samples
+from tests.report.samples import HOSTILE
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if path is None:
+        reason = f"none of {', '.join(BROWSERS)} is installed"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a report offline. The test fails if the page complains or fetches anything."""
+    context = browser.new_context(offline=True, viewport={"width": 1000, "height": 1400})
+    tab, complaints, requests = context.new_page(), [], []
+    tab.on("console", lambda message: complaints.append(message.text))
+    tab.on("pageerror", lambda error: complaints.append(str(error)))
+    tab.on("request", lambda request: requests.append(request.url))
+    path = tmp_path / "report.html"
+
+    def visit(subject):
+        write_report(path, subject, HOSTILE, [HOSTILE])
+        tab.goto(path.as_uri())
+        picture(tab)
+        return tab
+
+    yield visit
+    context.close()
+    assert complaints == []
+    assert requests == [path.as_uri()]
+
+
+def picture(tab):
+    tab.evaluate("new Promise(requestAnimationFrame)")
+    return tab.evaluate("document.querySelector('.map > canvas')?.toDataURL()")
+
+
+def pixel(tab, point):
+    """Where a point of the map is in the window."""
+    box = tab.locator(".map > canvas").bounding_box()
+    x, y = tab.evaluate("(point) => map.projection().map((to, i) => to(point[i]))", list(point))
+    return box["x"] + x, box["y"] + y
+
+
+def test_a_hostile_label_is_shown_as_text(visit):
+    tab = visit(Plan(samples.plan(), unit="<b>"))
+    assert tab.locator("tbody td").first.inner_text() == HOSTILE
+    assert tab.locator(".source").inner_text() == HOSTILE
+    assert tab.title().startswith(HOSTILE)
+    tab.mouse.move(*pixel(tab, (3, 4)))
+    assert tab.locator(".tip").inner_text() == f"b\n5 <b> from {HOSTILE}"
+    assert tab.locator("img, b").count() == 0
+    assert tab.evaluate("window.hacked") is None
+
+
+def test_the_map_pans_zooms_and_resets(visit):
+    tab = visit(Plan(samples.plan()))
+    whole, (x, y) = picture(tab), pixel(tab, (20, 0))
+    apart = x - pixel(tab, (0, 0))[0]
+    tab.mouse.move(x, y)
+    tab.mouse.down()
+    tab.mouse.move(x + 50, y - 100)
+    tab.mouse.up()
+    assert pixel(tab, (20, 0)) == pytest.approx((x + 50, y - 100), abs=1)
+    assert picture(tab) != whole
+
+    tab.mouse.wheel(0, -400)
+    picture(tab)
+    assert pixel(tab, (20, 0)) == pytest.approx((x + 50, y - 100), abs=4)
+    assert pixel(tab, (20, 0))[0] - pixel(tab, (0, 0))[0] > 1.5 * apart
+
+    tab.get_by_role("button", name="Reset").click()
+    assert picture(tab) == whole
+    tab.locator("tbody tr").first.click()
+    assert pixel(tab, (20, 0))[0] - pixel(tab, (0, 0))[0] > 5 * apart
+
+
+def test_a_sweep_shows_the_plan_that_is_chosen(visit):
+    tab = visit(pcenter.sweep(samples.towns(), [1, 2, 3]))
+    assert "with 3 centers" in tab.locator("h2:visible").inner_text()
+    before = picture(tab)
+    tab.locator("circle[data-choose]").first.click()
+    assert "with 1 center" in tab.locator("h2:visible").inner_text()
+    assert tab.locator(".map > canvas").is_visible()
+    assert picture(tab) != before
+    assert tab.locator("img").count() == 0
+
+
+def test_without_coordinates_there_is_no_map(visit):
+    tab = visit(Plan(pcenter.solve(samples.table(), 2)))
+    assert tab.locator("canvas").count() == 0
+    assert "proven optimal" in tab.locator("h1").inner_text().lower()
+    assert tab.locator(".bar").count() == 3
+
+
+def test_a_single_point(visit):
+    tab = visit(Plan(pcenter.solve(pcenter.Instance.from_latlon([50], [-3]), 1)))
+    tab.mouse.move(*pixel(tab, (-3, 50)))
+    assert tab.locator(".tip").inner_text() == "0\nCenter of 1 client"

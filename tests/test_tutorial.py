@@ -1,0 +1,52 @@
+"""The commands and code in the docs run, and print what the docs say."""
+
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import matplotlib
+import matplotlib.pyplot as plt
+import pytest
+
+from pcenter._cli import main
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(autouse=True)
+def _beside_the_examples(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+    yield
+    plt.close("all")
+
+
+def blocks(page, language):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    found = re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("page", ["tutorial.md", "cli.md"])
+def test_commands_print_what_is_shown(page, capsys):
+    for block in blocks(page, "console"):
+        command, _, shown = block.replace("\\\n", "").partition("\n")
+        words = shlex.split(command.removeprefix("$ pcenter "))
+        assert main(words) == (1 if shown.startswith("infeasible") else 0)
+        out, err = capsys.readouterr()
+        assert doctest.OutputChecker().check_output(shown, err + out, doctest.ELLIPSIS), err + out
+        for option, path in zip(words, words[1:], strict=False):
+            if option in ("--out", "--report"):
+                assert Path(path).stat().st_size > 0
+
+
+@pytest.mark.parametrize("page", ["tutorial.md", "from-spopt.md"])
+def test_python_prints_what_is_shown(page):
+    test = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page, page, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
+    assert outcome.attempted > 0
+    assert outcome.failed == 0
