@@ -10,6 +10,7 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
+import pcenter
 from pcenter._cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -50,3 +51,13 @@ def test_python_prints_what_is_shown(page):
     outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
     assert outcome.attempted > 0
     assert outcome.failed == 0
+
+
+def test_the_geodataframe_rows_of_the_spopt_table():
+    import geopandas
+
+    demand = geopandas.GeoDataFrame(geometry=geopandas.points_from_xy([0, 3], [0, 4]))
+    sites = demand.assign(open=[0, 1])
+    instance = pcenter.Instance.from_points(demand, sites, metric="manhattan")
+    result = pcenter.solve(instance, 1, fixed=sites["open"].astype(bool))
+    assert (result.radius, result.center_indices) == (7, [1])

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import pcenter
+from pcenter._cli import interrupts
 from pcenter._report import writers
 
 
@@ -71,7 +72,9 @@ def test_a_missing_extra_is_reported_before_the_search(run, monkeypatch):
 
 def test_every_file_is_written_and_nothing_else(run, folder):
     before = set(contents(folder))
-    outcome = run("solve points.csv -p 2 -o a.csv -o a.json -o a.geojson --report a.html --plot a.png")
+    outcome = run(
+        "solve points.csv -p 2 -o a.csv -o a.json -o a.geojson --report a.html --plot a.png"
+    )
     assert outcome.code == 0
     written = {f"a.{suffix}" for suffix in ("csv", "json", "geojson", "html", "png")}
     assert set(contents(folder)) - before == written
@@ -109,8 +112,9 @@ def test_one_failed_file_costs_nothing_else(run, folder, monkeypatch):
     assert after == before
 
 
-@pytest.mark.parametrize(("presses", "saved"), [(1, True), (2, False)])
-def test_ctrl_c_while_saving(run, monkeypatch, presses, saved):
+@pytest.mark.parametrize(("presses", "echo", "saved"), [(1, 0, True), (2, 0, False), (3, 60, True)])
+def test_ctrl_c_while_saving(run, monkeypatch, presses, echo, saved):
+    monkeypatch.setattr(interrupts, "_ECHO_SECONDS", echo)
     write = writers.write_csv
 
     def press_and_write(*arguments):

@@ -16,9 +16,7 @@ def towns():
 
 def plan():
     """Radius 5, set by b; "far" is the outlier."""
-    return pcenter.evaluate(
-        towns(), [HOSTILE], fixed=["d"], demand=[10, 2, 8, 5, 5, 1], outliers=1
-    )
+    return pcenter.evaluate(towns(), [HOSTILE], fixed=["d"], demand=[10, 2, 8, 5, 5, 1], outliers=1)
 
 
 def table(sites=("s", "t")):

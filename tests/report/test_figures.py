@@ -74,7 +74,9 @@ def test_the_reach_on_the_globe_lies_at_the_radius(lat):
     canvas = Canvas.of(plan.scene.coordinates)
     assert np.ptp(canvas.clients[:, 0]) == 3
     ((x, y),) = (outline.T for outline in plan.reach(canvas))
-    around = pcenter.Instance.from_latlon(y, (x + 180) % 360 - 180, site_lat=lat[:1], site_lon=[179])
+    around = pcenter.Instance.from_latlon(
+        y, (x + 180) % 360 - 180, site_lat=lat[:1], site_lon=[179]
+    )
     assert around.to_matrix() == pytest.approx(plan.radius)
     assert plan.unit == "km"
 

@@ -14,13 +14,14 @@ import pcenter
 
 from .. import _io
 from .._errors import InputError, Interrupted, PCenterError
-from .._report import text, writers
+from .._report import text
 from .._report.plan import Plan
 from .._result import Status
 from .._stats import Progress
 from . import summary, values
 from .console import Console
-from .outputs import Outputs, holding_ctrl_c
+from .interrupts import CtrlC
+from .outputs import Outputs
 from .parser import KEYWORDS
 
 
@@ -70,33 +71,20 @@ def _answer(arguments: Namespace, console: Console) -> Exit:
     reading = _read(arguments, console)
     outputs.check_against(reading.instance, console)
     keywords = _keywords(arguments, reading)
-    interrupted = False
-    try:
-        with console.live("solving", getattr(arguments, "progress", None)):
-            answer = _ask(arguments, reading, keywords, console)
-    except Interrupted as stop:
-        answer, interrupted = stop.result, True
-
-    with holding_ctrl_c(console) as pressed:
-        subject = answer if arguments.command == "sweep" else Plan(answer, arguments.unit)
+    with CtrlC().handled() as ctrl_c:
+        try:
+            with console.live("solving", getattr(arguments, "progress", None)):
+                answer = _ask(arguments, reading, keywords, console)
+                ctrl_c.hold()
+        except Interrupted as stop:
+            answer, ctrl_c.pressed = stop.result, True
+            ctrl_c.hold()
         notes = [f"Input: {reading.summary}.", *_conditions(arguments, keywords)]
         notes += [f"Warning: {warning}" for warning in console.warnings]
-        # Files come first, since a pager on stdout may never read to the end.
-        try:
-            with console.live("saving"):
-                saved = list(outputs.save(subject, notes))
-        finally:
-            _print(arguments, subject, console)
-        for path, error in saved:
-            if error is None:
-                console.note(f"Wrote {path}")
-            elif isinstance(error, PCenterError):
-                console.error(str(error))
-            else:
-                console.error(f"cannot write {path}: {type(error).__name__}: {error}")
-    if interrupted or pressed.is_set():
+        delivered = _deliver(arguments, answer, outputs, notes, console)
+    if ctrl_c.pressed:
         return Exit.INTERRUPTED
-    if any(error for _, error in saved):
+    if not delivered:
         return Exit.BAD_INPUT
     last = answer[-1] if arguments.command == "sweep" else answer
     if last.radius < math.inf:
@@ -149,13 +137,30 @@ def _conditions(arguments: Namespace, keywords: dict[str, Any]) -> list[str]:
     return notes
 
 
-def _print(arguments: Namespace, subject: Any, console: Console) -> None:
-    if arguments.json:
-        console.print(json.dumps(writers.as_json(subject), allow_nan=False))
-    elif isinstance(subject, Plan):
-        console.print(summary.of_plan(subject))
-    else:
-        console.print(summary.of_sweep(subject, arguments.unit))
+def _deliver(
+    arguments: Namespace, answer: Any, outputs: Outputs, notes: list[str], console: Console
+) -> bool:
+    """Save and print the answer, and say whether every file was written."""
+    subject = answer if arguments.command == "sweep" else Plan(answer, arguments.unit)
+    # Files come first, since a pager on stdout may never read to the end.
+    try:
+        with console.live("saving"):
+            saved = list(outputs.save(subject, notes))
+    finally:
+        if arguments.json:
+            console.print(json.dumps(answer.to_dict(), allow_nan=False))
+        elif isinstance(subject, Plan):
+            console.print(summary.of_plan(subject))
+        else:
+            console.print(summary.of_sweep(subject, arguments.unit))
+    for path, error in saved:
+        if error is None:
+            console.note(f"Wrote {path}")
+        elif isinstance(error, PCenterError):
+            console.error(str(error))
+        else:
+            console.error(f"cannot write {path}: {type(error).__name__}: {error}")
+    return all(error is None for _, error in saved)
 
 
 def _verify(arguments: Namespace, console: Console) -> Exit:

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
-import signal
 import sys
-import threading
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -151,25 +149,3 @@ def _check_writable(path: str) -> None:
             raise InputError(f"cannot write {path}: it is read-only")
     with contextlib.suppress(_Rehearsal), replacing(path):
         raise _Rehearsal
-
-
-@contextlib.contextmanager
-def holding_ctrl_c(console: Console) -> Iterator[threading.Event]:
-    """Let one Ctrl-C wait until the answer is safe. A second one stops at once."""
-    pressed = threading.Event()
-
-    def hold(*_: object) -> None:
-        if pressed.is_set():
-            raise KeyboardInterrupt
-        pressed.set()
-        console.status = "finishing; Ctrl-C again stops at once"
-
-    ours = threading.current_thread() is threading.main_thread()
-    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield pressed
-        return
-    signal.signal(signal.SIGINT, hold)
-    try:
-        yield pressed
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -111,7 +111,9 @@ def _literal(words: str) -> str:
 
 
 def _finish(ax: Any, title: str) -> None:
-    ax.set_title(_literal(title), loc="left", color=INK, fontsize=12, weight="bold", pad=10, wrap=True)
+    ax.set_title(
+        _literal(title), loc="left", color=INK, fontsize=12, weight="bold", pad=10, wrap=True
+    )
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color("#b8c0c8")
@@ -160,7 +162,9 @@ def _draw_map(plan: Plan, canvas: Canvas, ax: Any) -> None:
     if len(points) <= _MOST_SPOKES:
         spokes = np.stack([points, centers[slots]], axis=1)
         ax.add_collection(lines.LineCollection(spokes, colors=colours[slots], lw=0.6, alpha=0.35))
-    ax.scatter(*points.T, s=_dot_sizes(canvas.clients)[plan.served], c=colours[slots], zorder=2, **dense)
+    ax.scatter(
+        *points.T, s=_dot_sizes(canvas.clients)[plan.served], c=colours[slots], zorder=2, **dense
+    )
     ax.scatter([], [], s=22, color=COLOURS[0], linewidths=0, label="Client")
     if not np.array_equal(canvas.sites, canvas.clients) and len(canvas.sites) > len(centers):
         unused = np.delete(canvas.sites, plan.sites, axis=0)

@@ -57,8 +57,7 @@ def _cell(value: Any) -> Any:
     return label if _NUMBER.fullmatch(label) else _FORMULA.sub("'", label)
 
 
-def as_json(subject: Plan | Sequence[Result]) -> Any:
-    """What ``--json`` prints."""
+def _fields(subject: Plan | Sequence[Result]) -> Any:
     if isinstance(subject, Plan):
         return subject.answer.to_dict()
     return {"results": [result.to_dict() for result in subject]}
@@ -66,12 +65,12 @@ def as_json(subject: Plan | Sequence[Result]) -> Any:
 
 def write_json(path: PathLike, subject: Plan | Sequence[Result], question: str) -> None:
     scene = subject.scene if isinstance(subject, Plan) else subject[0]._scene
-    document = {**_header(question), **as_json(subject), "clients": to_json(scene.clients.labels)}
+    document = {**_header(question), **_fields(subject), "clients": to_json(scene.clients.labels)}
     _write(path, [_json(document), "\n"])
 
 
 def write_geojson(path: PathLike, plan: Plan, coordinates: Coordinates, question: str) -> None:
-    summary = as_json(plan)
+    summary = _fields(plan)
     for name in ("assignment", "distances", "stats", "certificate"):
         summary.pop(name, None)
     summary = {**_header(question), "geographic": coordinates.geographic, **summary}
