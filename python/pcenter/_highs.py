@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import atexit
 import enum
+import errno
 import math
+import os
 import threading
 import weakref
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -102,6 +105,28 @@ class Answer:
     pivots: int = 0
 
 
+Watcher = Callable[[Floats | None, float], bool]
+"""Hears of a running MILP: a better solution if there is one, and the bound. True ends it."""
+
+
+class _News:
+    """Carries a MILP's progress to the waiting thread, since HiGHS's own may be left behind."""
+
+    def __init__(self, watcher: Watcher) -> None:
+        self._watcher = watcher
+        self._solutions: list[Floats] = []
+        self.bound = -math.inf
+        self.enough = False
+
+    def hear_solution(self, event: Any) -> None:
+        self._solutions.append(np.array(event.data_out.mip_solution))
+
+    def deliver(self) -> None:
+        while self._solutions:
+            self._watcher(self._solutions.pop(0), -math.inf)
+        self.enough |= self._watcher(None, self.bound)
+
+
 class Highs:
     """One LP or MILP. An LP keeps its basis between solves."""
 
@@ -145,37 +170,62 @@ class Highs:
         index = np.arange(len(values), dtype=np.int32)
         self._check(self._highs.setSolution(len(values), index, values), "take a start")
 
-    def solve(self, control: _native.Control) -> Answer:
-        """Solve within the control's deadline. Once that has passed, the object is spent."""
+    def write(self, path: Path, column_names: list[str], row_names: list[str]) -> None:
+        """Write the model as MPS or LP, by the suffix of `path`."""
+        model = self._highs.getLp()
+        model.col_names_, model.row_names_ = column_names, row_names
+        model.model_name_ = "pcenter"
+        self._check(self._highs.passModel(model), "name the model")
+        self._check(self._highs.writeModel(os.fspath(path)), "write the model")
+        # HiGHS reports success on a full disk.
+        with path.open("rb") as file:
+            file.seek(max(0, path.stat().st_size - 16))
+            if file.read().split()[-1:] not in ([b"ENDATA"], [b"end"]):
+                raise OSError(errno.EIO, "the file was cut short; is the disk full?")
+
+    def solve(self, control: _native.Control, watcher: Watcher | None = None) -> Answer:
+        """Solve within the control's deadline. Once that has passed, the object is spent.
+
+        Only a MILP calls `watcher`, and does so in the caller's thread.
+        """
         control.check()
         remaining = control.remaining
         if remaining is not None:
             # An LP's limit counts all runs of the object, a MILP's only this one.
             spent = 0.0 if self._is_mip else self._highs.getRunTime()
             self.set_option("time_limit", spent + remaining)
-        self._run(control)
+        self._run(control, _News(watcher) if watcher and self._is_mip else None)
         return self._answer()
 
-    def _run(self, control: _native.Control) -> None:
+    def _run(self, control: _native.Control, news: _News | None) -> None:
         """Run in a fresh thread, which can be left behind: presolve hears no interrupt."""
         highs, statuses = self._highs, []
-        interrupts = [highs.cbMipInterrupt] if self._is_mip else [highs.cbSimplexInterrupt]
 
         def poll(event: Any) -> None:
-            event.interrupt(control.stopped)
+            if news:
+                news.bound = event.data_out.mip_dual_bound
+            event.interrupt(control.stopped or bool(news and news.enough))
+
+        hooks: list[tuple[Any, Callable[[Any], None]]] = [
+            (highs.cbMipInterrupt if self._is_mip else highs.cbSimplexInterrupt, poll)
+        ]
+        if news:
+            hooks.append((highs.cbMipImprovingSolution, news.hear_solution))
 
         def work() -> None:
-            for interrupt in interrupts:
-                interrupt.subscribe(poll)
+            for hook, listener in hooks:
+                hook.subscribe(listener)
             statuses.append(highs.run())
-            for interrupt in interrupts:
-                interrupt.unsubscribe(poll)
+            for hook, listener in hooks:
+                hook.unsubscribe(listener)
 
         worker = threading.Thread(target=work, name="pcenter-highs", daemon=True)
         _RUNNING[worker] = control
         worker.start()
         while worker.is_alive() and not control.stopped:
             worker.join(0.02)
+            if news:
+                news.deliver()
         worker.join(_GRACE_SECONDS)
         if worker.is_alive():
             raise _native.Stopped
