@@ -42,7 +42,7 @@ def minimise_radius(
         return
     limits.check_matrix(problem.instance.shape[0], len(problem.usable()))
     if bounds is None:
-        with run.phase("search"):
+        with run.phase("upper bound"):
             _engine.upper_bound(problem, run)
     with run.phase("ranking"):
         matrix = _native.Ranked(problem.native, run.radius, run.control)
@@ -67,7 +67,7 @@ def minimise_radius(
             below = int(np.searchsorted(matrix.levels(), run.radius)) - 1
             solve_between(matrix.level(below), run.radius, searched=True)
         if not run.closed:
-            with run.phase("search"):
+            with run.phase("upper bound"):
                 _engine.upper_bound(problem, run)
     # One pass closes the gap, unless tolerances let a model with large coefficients fall short.
     while not run.closed:
@@ -142,7 +142,7 @@ class Window:
         with self._program("lp") as (program, record):
             relaxation = program.relax(last + _CLEARLY_ABOVE)
             record.update(value=self._as_distance(relaxation.value), rows_used=relaxation.rows)
-            run.counters.update(rounds=1, lp_solves=relaxation.solves, pivots=relaxation.pivots)
+            run.counters.update(lp_rounds=1, lp_solves=relaxation.solves, pivots=relaxation.pivots)
             self._lift(relaxation.bound)
 
     def solve(self, searched: bool) -> None:
