@@ -1,0 +1,71 @@
+"""Sweeps against separate solves, outliers at scale, and how well time limits hold."""
+
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pcenter
+from tests.data import shared
+
+
+@pytest.fixture(scope="module")
+def us_cities():
+    cities = pd.read_csv(shared("data/real/us_cities.csv"))
+    return pcenter.Instance.from_latlon(cities["LATITUDE"], cities["LONGITUDE"])
+
+
+def timed(call):
+    start = time.perf_counter()
+    return call(), time.perf_counter() - start
+
+
+@pytest.mark.parametrize("threads", [1, None])
+def test_sweep_against_separate_solves(benchmark, report, threads):
+    instance = pcenter.read(shared("data/tsplib/u1060.tsp"), metric="euclidean")
+    ps, seeds = range(1, 31), range(3)
+
+    def separately():
+        return [[pcenter.solve(instance, p, threads=threads, seed=s) for p in ps] for s in seeds]
+
+    def together():
+        return [pcenter.sweep(instance, ps, threads=threads, seed=seed) for seed in seeds]
+
+    solves, apart = timed(separately)
+    sweeps, swept = benchmark.pedantic(timed, (together,), rounds=1)
+    for results in solves + sweeps:
+        assert [(r.status, r.radius) for r in results] == [("optimal", r.radius) for r in solves[0]]
+    report(
+        f"u1060, p = 1..30, threads={threads}: sweep {swept / len(seeds):.2f} s, separate solves "
+        f"{apart / len(seeds):.2f} s, {apart / swept:.2f} times as fast"
+    )
+    assert apart >= 1.5 * swept
+
+
+def test_us_cities_with_one_percent_of_outliers(benchmark, report, us_cities):
+    options = {"outliers": us_cities.shape[0] // 100, "time_limit": 60}
+    result = benchmark.pedantic(pcenter.solve, (us_cities, 10), options, rounds=1)
+    report(
+        f"us_cities, p = 10, 1% outliers: radius {result.radius:.2f} km, lower bound "
+        f"{result.lower_bound:.2f} km, {result.status} after {result.stats.seconds:.1f} s"
+    )
+    assert len(result.outliers) <= options["outliers"]
+    assert result.gap < 0.1
+    assert result.stats.seconds <= 66.5
+
+
+CALLS = {
+    "outliers": lambda instance, **limit: pcenter.solve(instance, 50, outliers=1000, **limit),
+    "tie_break": lambda instance, **limit: pcenter.solve(instance, 50, tie_break="mean", **limit),
+    "min_centers": lambda instance, **limit: pcenter.min_centers(instance, 0.07, **limit),
+    "sweep": lambda instance, **limit: pcenter.sweep(instance, range(1, 61), **limit),
+}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_time_limits_hold(benchmark, report, name):
+    instance = pcenter.Instance.from_points(np.random.default_rng(0).random((100_000, 2)))
+    _, seconds = benchmark.pedantic(timed, (lambda: CALLS[name](instance, time_limit=3),), rounds=1)
+    report(f"{name} on 100,000 points with time_limit=3: {seconds:.2f} s")
+    assert seconds <= 3.8
