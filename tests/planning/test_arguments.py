@@ -152,7 +152,7 @@ def test_a_client_without_a_route_may_be_an_outlier():
     result = pcenter.solve(stranded, 1, outliers=2)
     assert (result.radius, result.outliers, result.mean_distance) == (5, [3, 4], 3)
     assert result.assignment.tolist() == [1, 1, 1, 1, None]
-    with pytest.raises(pcenter.InfeasibleError, match="but outliers = 0.5") as caught:
+    with pytest.raises(pcenter.InfeasibleError, match=r"but outliers = 0\.5") as caught:
         pcenter.solve(stranded, 1, outliers=0.5)
     assert caught.value.clients == [4]
 
@@ -174,7 +174,7 @@ def test_demand_adds_up_as_it_is_written(demand, outliers, radius):
 
 
 def test_min_centers_names_the_clients_beyond_reach():
-    with pytest.raises(pcenter.InfeasibleError, match="the radius is 11.0") as caught:
+    with pytest.raises(pcenter.InfeasibleError, match="the radius is 11") as caught:
         pcenter.min_centers(TOWNS, 10)
     assert caught.value.clients == ["d"]
 

@@ -56,11 +56,11 @@ def test_certificates_come_back_from_workers():
         assert pcenter.verify(INSTANCE, result.certificate).lower_bound == result.radius
 
 
-def crash_once(marker, task):
+def crash_once(marker, task, *arguments):
     try:
         Path(marker).touch(exist_ok=False)
     except FileExistsError:
-        return task()
+        return task(*arguments)
     os._exit(1)
 
 
@@ -70,11 +70,11 @@ class Crashing(Executor):
     def __init__(self, executor, marker):
         self.executor, self.marker, self.count = executor, marker, 0
 
-    def submit(self, task):
+    def submit(self, *task):
         self.count += 1
         if self.count == 3:
-            return self.executor.submit(crash_once, self.marker, task)
-        return self.executor.submit(task)
+            return self.executor.submit(crash_once, self.marker, *task)
+        return self.executor.submit(*task)
 
 
 def test_a_dask_cluster_even_when_a_worker_is_restarted(serial, tmp_path):
@@ -84,6 +84,8 @@ def test_a_dask_cluster_even_when_a_worker_is_restarted(serial, tmp_path):
             threads_per_worker=2,
             host="127.0.0.1",
             dashboard_address=None,
+            # Even without a dashboard, the scheduler would take port 8787 for its health page.
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
             local_directory=tmp_path,
         ) as cluster,
         Client(cluster) as client,
@@ -102,7 +104,7 @@ class Stalled(Executor):
     def __init__(self):
         self.futures = []
 
-    def submit(self, task):
+    def submit(self, *task):
         self.futures.append(Future())
         return self.futures[-1]
 

@@ -3,70 +3,93 @@
 from __future__ import annotations
 
 import math
+import pickle
 import time
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 from .. import _native
 from .._instance import Instance
 from .._solve import Method
 from .study import Record, Study
 
+_T = TypeVar("_T")
+
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.25
 """For a task's answer to come back after the deadline."""
 
 
-class _Running(list[Study]):
+class _Running:
     """The studies that run in this process, where the caller can stop them."""
 
-    abandoned = False
+    def __init__(self) -> None:
+        self.studies: list[Study] = []
+        self.abandoned = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Running, ()
 
     def cancel(self) -> None:
         self.abandoned = True
-        for study in self:
+        for study in self.studies:
             study.cancel()
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class _Task:
-    """It has no side effects, so an executor that loses a worker may simply run it again."""
+class _Parcel(Generic[_T]):
+    """A value that is pickled at most once, and not at all for a thread.
 
-    instance: Instance
-    given: dict[str, Any]
-    how: Method
-    records: dict[int, Record]
-    seconds: float | None
-    deadline: float
-    """By the calendar, the only clock that machines share."""
-    running: _Running
+    It also keeps arrays out of Dask's own buffers, from which they would arrive misaligned.
+    """
 
-    def __call__(self) -> dict[int, Record]:
-        seconds = self.seconds
-        if seconds is not None:
-            seconds = min(seconds, self.deadline - time.time())
-        clock = _native.Control(seconds, self.how.threads)
-        study = Study(self.instance, self.given, self.how, list(self.records), clock)
-        study.records = dict(self.records)
-        self.running.append(study)
-        if not self.running.abandoned:
-            study.work()
-        return study.records
+    def __init__(self, value: _T) -> None:
+        self.value = value
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps(self.value, protocol=4)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpack, (self._pickled,)
+
+
+def _unpack(pickled: bytes) -> _Parcel[Any]:
+    return _Parcel(pickle.loads(pickled))
+
+
+_Setting = _Parcel[tuple[Instance, dict[str, Any], Method]]
+_Records = _Parcel[dict[int, Record]]
+
+
+def solve_block(
+    setting: _Setting, records: _Records, seconds: float | None, deadline: float, running: _Running
+) -> _Records:
+    """It has no side effects, so an executor that loses a worker may simply run it again.
+
+    The deadline goes by the calendar, the only clock that machines share.
+    """
+    instance, given, how = setting.value
+    if seconds is not None:
+        seconds = min(seconds, deadline - time.time())
+    study = Study(instance, given, how, list(records.value), _native.Control(seconds, how.threads))
+    study.records = dict(records.value)
+    running.studies.append(study)
+    if not running.abandoned:
+        study.work()
+    return _Parcel(study.records)
 
 
 def farm_out(study: Study, executor: Executor) -> None:
     # An executor does not tell how many tasks it runs at once. So the first round shares a time
     # limit as if it ran one, and later rounds go by what was seen.
-    workers = 1.0
+    workers = 1
+    setting = _Parcel((study.problem.instance, study.given, study.how))
     while pending := study.pending():
         size = max(1, round(math.sqrt(len(pending)) / 2))
         blocks = [pending[first : first + size] for first in range(0, len(pending), size)]
         began, busy = time.perf_counter(), _busy_seconds(study)
-        _run_round(study, executor, blocks, 1 / math.ceil(len(blocks) / workers))
+        _run_round(study, setting, executor, blocks, 1 / math.ceil(len(blocks) / workers))
         workers = max(
             workers, math.ceil((_busy_seconds(study) - busy) / (time.perf_counter() - began))
         )
@@ -76,24 +99,24 @@ def _busy_seconds(study: Study) -> float:
     return sum(part.seconds for record in study.records.values() for part in record.stats)
 
 
-def _run_round(study: Study, executor: Executor, blocks: list[list[int]], share: float) -> None:
+def _run_round(
+    study: Study, setting: _Setting, executor: Executor, blocks: list[list[int]], share: float
+) -> None:
     remaining = study.remaining
     seconds = None if remaining is None else remaining * share
     deadline = math.inf if remaining is None else time.time() + remaining
     running = _Running()
-    futures: set[Future[dict[int, Record]]] = set()
+    futures: set[Future[_Records]] = set()
     try:
         for block in blocks:
             if time.time() > deadline:
                 break
-            records = {p: study.informed(p) for p in block}
-            instance = study.problem.instance
-            task = _Task(instance, study.given, study.how, records, seconds, deadline, running)
-            futures.add(executor.submit(task))
+            records = _Parcel({p: study.informed(p) for p in block})
+            futures.add(executor.submit(solve_block, setting, records, seconds, deadline, running))
         while futures and time.time() < deadline + _GRACE_SECONDS:
             done, futures = wait(futures, _POLL_SECONDS, FIRST_COMPLETED)
             for future in done:
-                study.records.update(future.result())
+                study.records.update(future.result().value)
     finally:
         running.cancel()
         for future in futures:

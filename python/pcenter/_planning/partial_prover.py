@@ -69,7 +69,7 @@ def relax(question: _native.PartialCover, start: Positions, run: Run) -> Relaxat
 def decide(
     question: _native.PartialCover, most_nodes: int, run: Run
 ) -> tuple[Positions | None, bool]:
-    """Columns that answer the question, if HiGHS finds any, and whether it proved there are none."""
+    """Columns that answer the question, if found, and whether there provably are none."""
     height, width, entries = question.shape
     allowance = question.allowance()
     coefficients, bound = allowance.budget_row()
