@@ -172,10 +172,10 @@ class Method:
             if unsupported:
                 raise InputError(f"{name} is not supported with outliers")
 
-    def new_run(self, time_limit: float | None) -> Run:
+    def new_run(self, time_limit: float | None, threads: int | None = None) -> Run:
         if time_limit is not None and self.breaks_ties:
             time_limit *= _RADIUS_SHARE
-        return Run(time_limit, self.threads, self.gap, self.seed, self.certify)
+        return Run(time_limit, threads or self.threads, self.gap, self.seed, self.certify)
 
     def apply(
         self,
@@ -194,7 +194,7 @@ class Method:
         ties = TieBreak(problem, run)
         if not run.interrupted:
             if time_limit is not None:
-                run.control = _native.Control(time_limit - run.seconds, self.threads)
+                run.control = _native.Control(time_limit - run.seconds, run.control.threads)
             run.execute(ties.minimise_mean, watcher)
         return "exact" if ties.exact else "heuristic"
 
@@ -204,7 +204,7 @@ class Method:
         if problem.outliers:
             from ._planning import outliers
 
-            outliers.minimise_radius(problem, run, start)
+            outliers.minimise_radius(problem, run, start, self.prover)
         elif self.name == "auto":
             _engine.minimise_radius(problem, run, start, self.prover)
         else:

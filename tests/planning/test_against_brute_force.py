@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import pcenter
+from pcenter import _native
 from pcenter._planning import outliers, ties, witnesses
+from pcenter._problem import Problem
 from tests.planning.reference import best, check, choices, measure, random_case
 
 
@@ -66,16 +68,39 @@ def test_bounds_from_some_of_the_clients_hold_for_all(monkeypatch, pairs):
         solves_right(*random_case(seed, outliers=True, most_clients=30))
 
 
-def test_the_provers_alone_settle_outliers(monkeypatch):
+@pytest.mark.parametrize(("prover", "phase"), [("auto", "enumerate"), ("highs", "milp")])
+def test_the_provers_alone_settle_outliers(monkeypatch, prover, phase):
     def idle(self, question, start, effort):
         return start[:0], question.shape[0] == 0
 
     monkeypatch.setattr(outliers._Rounds, "_search", idle)
     used = set()
     for seed in range(150):
-        result = solves_right(*random_case(seed, outliers=True, most_clients=25))
-        used |= set(result.stats.counters if result else ())
-    assert {"lp_solves", "milp_solves"} <= used
+        result = solves_right(*random_case(seed, outliers=True, most_clients=25), prover=prover)
+        used |= set(result.stats.phases if result else ())
+    assert used & {"enumerate", "milp"} == {phase}
+
+
+def test_any_prices_give_true_verdicts_on_either_side_of_the_optimum():
+    """The LP settles most small questions, so this asks the bound and the tree directly."""
+    control = _native.Control(None, 1)
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        D, p = rng.random((rng.integers(20, 80), 10)), int(rng.integers(1, 5))
+        demand, allowed = rng.integers(1, 9, len(D)).astype(float), int(rng.integers(1, 20))
+        problem = Problem(pcenter.Instance.from_matrix(D), p, control, demand=demand, outliers=allowed)
+        nearest = D[:, list(choices(D, p))].min(axis=2)
+        order = np.argsort(-nearest, axis=0)
+        radius = np.where(demand[order].cumsum(axis=0) > allowed, np.take_along_axis(nearest, order, 0), 0).max(axis=0).min()
+        for trial in (radius, math.nextafter(radius, 0)):
+            question = problem.planner().ask(p, np.arange(len(D)), None, trial, control)
+            prices = rng.random(question.shape[0]) * rng.choice([0.1, 1, 10])
+            cover, refuted = question.enumerate(prices, 10**9, control)
+            assert (cover is None) == refuted == (trial < radius)
+            if not refuted:
+                assert len(cover) <= p
+                assert problem.radius(question.sites()[cover], control) == radius
+                assert set(cover) <= set(question.viable(prices))
 
 
 def test_evaluate():

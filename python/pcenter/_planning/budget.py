@@ -7,9 +7,18 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import _native
-from .._highs import Answer, Highs, Rows
+from .._highs import NO_HEURISTICS, Answer, Highs, Rows
 from .._run import Run
 from .._types import Floats, Positions
+
+MILP_OPTIONS = {
+    **NO_HEURISTICS,
+    # On these models, probing, restarts and a pool of cuts cost several times what they save.
+    "presolve_rule_off": 1 << 15 | 1 << 16,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pool_soft_limit": 1,
+}
 
 
 def one_row(columns: Positions, lower: float, upper: float, values: Floats | None = None) -> Rows:

@@ -267,7 +267,7 @@ class _Search:
         if problem.outliers:
             from .outliers import find_cover
 
-            cover = find_cover(problem, run, self.radius, start)
+            cover = find_cover(problem, run, self.radius, start, self.how.prover)
         else:
             cover = _engine.find_cover(problem, run, self.radius, start, self.how.prover)
         if cover is None:

@@ -1,7 +1,7 @@
 """The least radius when some demand may lie beyond it.
 
 As in the default method, covering questions are put to a few witness clients, first to a search
-and then to a prover. Here they ask for a partial cover, and HiGHS is the only prover.
+and then to a prover. Here they ask for a partial cover, and HiGHS proves all but small ones.
 """
 
 from __future__ import annotations
@@ -27,8 +27,7 @@ _SEARCH_WORK = 40
 """Steps of search for each entry of a question, at effort 1."""
 _MOST_SEARCH_WORK = 2 * 10**7
 _NODES = 300
-_SMALL_QUESTION = 3000
-"""With at most this many entries, a question goes straight to the MILP."""
+_ENUMERATION_WORK = 5 * 10**7
 _ESTIMATES = 6
 """How many estimates in a row may fail."""
 
@@ -39,8 +38,8 @@ class _Outcome(enum.Enum):
     OPEN = enum.auto()
 
 
-def minimise_radius(problem: Problem, run: Run, start: Positions) -> None:
-    rounds = _Rounds(problem, run, start, reports=True)
+def minimise_radius(problem: Problem, run: Run, start: Positions, prover: str) -> None:
+    rounds = _Rounds(problem, run, start, prover, reports=True)
     if problem.free in (0, len(problem.usable())):
         run.lift(run.radius)
         return
@@ -69,9 +68,9 @@ def minimise_radius(problem: Problem, run: Run, start: Positions) -> None:
             effort *= 4
 
 
-def find_cover(problem: Problem, run: Run, radius: float, start: Positions) -> Positions | None:
+def find_cover(problem: Problem, run: Run, radius: float, start: Positions, prover: str) -> Positions | None:
     """Centers that reach `radius`, or None if there provably are none. Leaves the bounds alone."""
-    rounds = _Rounds(problem, run, start, reports=False)
+    rounds = _Rounds(problem, run, start, prover, reports=False)
     effort = 1
     while rounds.radius > radius:
         if rounds.attempt(radius, effort, exact=True) is _Outcome.REFUTED:
@@ -83,10 +82,11 @@ def find_cover(problem: Problem, run: Run, radius: float, start: Positions) -> P
 class _Rounds:
     """The best centers so far, and attempts on one radius. Work is counted, never timed."""
 
-    def __init__(self, problem: Problem, run: Run, start: Positions, reports: bool) -> None:
+    def __init__(self, problem: Problem, run: Run, start: Positions, prover: str, reports: bool) -> None:
         assert problem.allowance is not None
         self.problem, self.run, self.reports = problem, run, reports
         self.allowance = problem.allowance
+        self.enumerates = prover != "highs"
         self.witnesses = Witnesses(problem, run)
         self.planner = self.witnesses.planner
         self.centers, self.radius = start, math.inf
@@ -178,6 +178,12 @@ class _Rounds:
             sites = question.sites()[relaxation.columns]
             if self.witnesses.learn_fractions(sites, relaxation.fractions, radius):
                 return _Outcome.OPEN
+        if self.enumerates:
+            with run.phase("enumerate"):
+                work = min(_ENUMERATION_WORK * effort // (1 if exact else 20), 2**60)
+                cover, refuted = question.enumerate(relaxation.prices, work, run.control)
+            if cover is not None or refuted:
+                return _Outcome.REFUTED if cover is None else question.sites()[cover]
         with run.phase("search"):
             self._consider(question.sites()[columns])
             question = question.narrowed(relaxation.viable, run.control)
@@ -188,7 +194,7 @@ class _Rounds:
             columns, fits = self._search(question, start, effort * (4 if exact else 1))
         if fits:
             return question.sites()[columns]
-        if not exact and question.shape[2] > _SMALL_QUESTION:
+        if not exact:
             return _Outcome.OPEN
         with run.phase("milp"):
             if os.environ.get("PT"):

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from .._highs import NO_HEURISTICS, Columns, Highs, Rows, Verdict
+from .._highs import Columns, Highs, Rows, Verdict
 from .._run import Run
 from .._types import Floats, Positions
-from .budget import one_row, solve_within
+from .budget import MILP_OPTIONS, one_row, solve_within
 
 _SCALE = 1000.0
 """Of a share of the allowance in the LP, to keep small demands above its tolerances."""
@@ -26,6 +26,7 @@ class Relaxation:
     columns: Positions
     fractions: Floats
     viable: Positions
+    prices: Floats
 
 
 def relax(question: _native.PartialCover, start: Positions, run: Run) -> Relaxation | None:
@@ -63,7 +64,7 @@ def relax(question: _native.PartialCover, start: Positions, run: Run) -> Relaxat
         highs.add_rows(_with_column(*question.columns(new), height))
         columns = np.append(columns, new)
     fractions = np.abs(answer.duals)
-    return Relaxation(solved[fractions > 1e-6], fractions[fractions > 1e-6], viable)
+    return Relaxation(solved[fractions > 1e-6], fractions[fractions > 1e-6], viable, prices)
 
 
 def decide(
@@ -84,7 +85,7 @@ def decide(
         np.ones(width + height, bool),
     )
     options = {"mip_max_nodes": min(most_nodes, 2**31 - 1), "mip_max_improving_sols": 1}
-    highs = Highs(variables, cover, {**NO_HEURISTICS, **options})
+    highs = Highs(variables, cover, {**MILP_OPTIONS, **options})
     highs.add_rows(one_row(np.arange(width), 0, question.p))
 
     def chosen(values: Floats) -> Positions:

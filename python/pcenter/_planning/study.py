@@ -7,7 +7,9 @@ bound for p holds for every smaller p.
 from __future__ import annotations
 
 import math
+import os
 import time
+from collections import deque
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -22,6 +24,8 @@ from .._run import Run
 from .._solve import Method
 from .._stats import Stats, combine
 from .._types import Positions
+
+_MOST_POINTS_SIDE_BY_SIDE = 200_000
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,7 @@ class Study:
         self.given, self.how, self.clock = given, how, clock
         self.records = {p: Record() for p in ps}
         self.interrupted = False
-        self.run: Run | None = None
-        """The run in progress."""
+        self._runs: dict[int, Run] = {}
         self._reserve = 0.0
 
     def reserve_time_for_results(self) -> None:
@@ -80,13 +83,37 @@ class Study:
 
     def work(self, watcher: Watcher | None = None) -> None:
         """Share the time evenly, and then share again what the easy values of p left over."""
+        clients, sites = self.problem.instance.shape
         while pending := self.pending():
-            for position, p in enumerate(pending):
-                seconds = self.remaining
-                if seconds == 0 or self.clock.stopped:
-                    return
-                share = None if seconds is None else seconds / (len(pending) - position)
-                self._advance(p, share, watcher)
+            # Separate values of p keep threads busier than one solve can, but each takes memory.
+            alone = watcher is not None or clients + sites > _MOST_POINTS_SIDE_BY_SIDE
+            lanes = 1 if alone else min(self.how.threads, len(pending))
+            queue = deque(pending[::-1] if os.environ.get("DESC") else pending)
+            if lanes == 1:
+                self._drain(queue, 1, watcher)
+                continue
+            from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+
+            with ThreadPoolExecutor(lanes, "pcenter-sweep") as pool:
+                try:
+                    busy = {pool.submit(self._drain, queue, lanes, None) for _ in range(lanes)}
+                    while busy:
+                        # An endless wait would not see a signal that another thread received.
+                        done, busy = wait(busy, 0.1, FIRST_EXCEPTION)
+                        for lane in done:
+                            lane.result()
+                except BaseException:
+                    self.cancel()
+                    raise
+
+    def _drain(self, queue: deque[int], lanes: int, watcher: Watcher | None) -> None:
+        while (seconds := self.remaining) != 0 and not self.clock.stopped:
+            try:
+                p = queue.popleft()
+            except IndexError:
+                return
+            share = None if seconds is None else seconds / (len(queue) // lanes + 1)
+            self._advance(p, share, self.how.threads // lanes, watcher)
 
     def informed(self, p: int) -> Record:
         """The record of p, with the best that the other records have to offer."""
@@ -102,35 +129,39 @@ class Study:
             record = replace(record, witnesses=self.records[nearest].witnesses)
         return record
 
-    def _advance(self, p: int, seconds: float | None, watcher: Watcher | None) -> None:
+    def _advance(self, p: int, seconds: float | None, threads: int, watcher: Watcher | None) -> None:
         record = self.informed(p)
-        run = self.run = self.how.new_run(seconds)
+        run = self._runs[p] = self.how.new_run(seconds, threads)
+        run.offer(record.centers, record.radius)
         run.lift(record.lower_bound, record.proof)
-        run.witnesses = record.witnesses
+        if not os.environ.get("NOW"): run.witnesses = record.witnesses
         tie_break = None
-        if not run.closed and not self.clock.stopped:
-            problem = self.problem.with_p(p)
-            tie_break = self.how.apply(problem, run, record.centers, seconds, watcher)
+        unsettled = not run.closed or self.how.breaks_ties or self.how.certify
+        if unsettled and run.lower_bound < math.inf and not self.clock.stopped:
+            tie_break = self.how.apply(self.problem.with_p(p), run, NO_SITES if os.environ.get("NOS") else run.centers, seconds, watcher)
+        ties_cut_short = tie_break == "heuristic" and run.control.stopped
         self.records[p] = Record(
-            *(run.centers, run.radius)
-            if run.radius < math.inf
-            else (record.centers, record.radius),
+            run.centers,
+            run.radius,
             run.lower_bound,
             run.proof,
             run.witnesses,
             tie_break,
-            seconds is None
-            or (run.closed and not (tie_break == "heuristic" and run.control.stopped)),
-            (*record.stats, run.stats(self.how.name)),
+            done=seconds is None or (run.closed and not ties_cut_short),
+            stats=(*record.stats, run.stats(self.how.name)),
         )
+        del self._runs[p]
         if run.interrupted:
-            raise KeyboardInterrupt
+            self.interrupted = True
+            self.cancel()
 
     def cancel(self) -> None:
         """Stop `work` from another thread."""
         self.clock.cancel()
-        if self.run is not None:
-            self.run.control.cancel()
+        for run in list(self._runs.values()):
+            # The flag keeps a tie-break from starting on a clock of its own.
+            run.interrupted = True
+            run.control.cancel()
 
     def results(self) -> dict[int, Result]:
         results = {}

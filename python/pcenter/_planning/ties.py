@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
-from .._highs import NO_HEURISTICS, Columns, Highs, Rows, Verdict
+from .._highs import Columns, Highs, Rows, Verdict
 from .._outcome import describe
 from .._problem import Problem
 from .._run import Run
 from .._types import Floats, Positions
-from .budget import one_row, solve_within
+from .budget import MILP_OPTIONS, one_row, solve_within
 
 _SCALE = 1e6
 """The current mean in the MILP's objective, far above HiGHS's absolute tolerances."""
@@ -111,7 +111,7 @@ class TieBreak:
         highs = Highs(
             Columns(cost, lower, upper, np.arange(len(cost)) < num_sites + num_clients),
             Rows(start, index, value, floor, np.full(len(floor), np.inf)),
-            {**NO_HEURISTICS, "mip_max_nodes": _MOST_NODES},
+            {**MILP_OPTIONS, "mip_max_nodes": _MOST_NODES},
             offset,
         )
         highs.add_rows(one_row(np.arange(num_sites), count, count))
@@ -122,7 +122,8 @@ class TieBreak:
         def left_out(values: Floats) -> Positions:
             return np.flatnonzero(problem.native.trips(chosen(values), run.control)[1] > radius)
 
-        answer = solve_within(highs, problem.allowance, num_sites, left_out, run)
+        present = np.isin(np.arange(num_sites), self.sites).astype(np.float64)
+        answer = solve_within(highs, problem.allowance, num_sites, left_out, run, present)
         outcome = answer.verdict.name.lower()
         run.models.append(
             {"rows": len(floor), "columns": len(cost), "nonzeros": len(index), "outcome": outcome}

@@ -320,6 +320,18 @@ impl PartialCover {
         Ok(py.detach(|| self.0.viable(&prices)).map(|columns| to_positions(py, &columns)))
     }
 
+    fn enumerate<'py>(
+        &self,
+        prices: Floats<'py>,
+        work: usize,
+        control: &Control,
+    ) -> PyResult<(Option<Array<'py, i64>>, bool)> {
+        let (py, prices) = (prices.py(), floats(&prices, self.0.rows.len())?);
+        let found = py.detach(|| planning::enumerate(&self.0, &prices, work, &control.0));
+        let refuted = found == Ok(None);
+        Ok((found.ok().flatten().map(|columns| to_positions(py, &columns)), refuted))
+    }
+
     fn dearest<'py>(&self, prices: Floats<'py>, threshold: f64) -> PyResult<Array<'py, i64>> {
         let (py, prices) = (prices.py(), floats(&prices, self.0.rows.len())?);
         Ok(to_positions(py, &py.detach(|| self.0.dearest(&prices, threshold))))

@@ -2,6 +2,7 @@
 
 mod allowance;
 mod annealing;
+mod enumeration;
 mod mean_model;
 mod mean_search;
 mod partial_cover;
@@ -10,6 +11,7 @@ mod service;
 
 pub use allowance::Allowance;
 pub use annealing::anneal;
+pub use enumeration::{Unfinished, enumerate};
 pub use mean_model::{MeanModel, mean_model};
 pub use mean_search::{lower_mean, two_nearest};
 pub use partial_cover::PartialCover;

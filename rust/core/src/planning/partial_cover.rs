@@ -152,6 +152,24 @@ impl PartialCover {
     /// prices less those of the p dearest columns. A row that cannot be left out may have any
     /// price. Prices are rounded down to integers first, so the bound is exact.
     pub fn viable(&self, prices: &[f64]) -> Option<Vec<u32>> {
+        let (scale, prices) = self.whole_prices(prices);
+        let load = |column| self.columns.members(column).map(|row| prices[row as usize]).sum();
+        let loads: Vec<u128> = (0..self.sites.len()).map(load).collect();
+        let mut dearest = loads.clone();
+        dearest.sort_unstable_by(|a, b| b.cmp(a));
+        let top = |k| dearest.iter().take(k).fold(0u128, |sum, &load| sum.saturating_add(load));
+        let needed = prices.iter().sum::<u128>().saturating_sub(self.allowance.limit() * scale);
+        if self.hopeless || top(self.p) < needed {
+            return None;
+        }
+        let least = needed.saturating_sub(top(self.p.saturating_sub(1)));
+        Some(
+            (0..).zip(loads).filter(|&(_, load)| load >= least).map(|(column, _)| column).collect(),
+        )
+    }
+
+    /// How many whole prices make one unit of demand, and `prices` rounded down to valid ones.
+    pub(super) fn whole_prices(&self, prices: &[f64]) -> (u128, Vec<u128>) {
         let limit = self.allowance.limit();
         let scale = (1 << 50) / (limit + 1) + 1;
         let whole = (limit + 1) * scale;
@@ -160,20 +178,7 @@ impl PartialCover {
             let most = if units > limit { MOST_PRICE * whole } else { units * scale };
             ((price * whole as f64) as u128).min(most)
         };
-        let prices: Vec<u128> = (0..).zip(prices).map(round).collect();
-        let load = |column| self.columns.members(column).map(|row| prices[row as usize]).sum();
-        let loads: Vec<u128> = (0..self.sites.len()).map(load).collect();
-        let mut dearest = loads.clone();
-        dearest.sort_unstable_by(|a, b| b.cmp(a));
-        let top = |k| dearest.iter().take(k).fold(0u128, |sum, &load| sum.saturating_add(load));
-        let needed = prices.iter().sum::<u128>().saturating_sub(limit * scale);
-        if self.hopeless || top(self.p) < needed {
-            return None;
-        }
-        let least = needed.saturating_sub(top(self.p.saturating_sub(1)));
-        Some(
-            (0..).zip(loads).filter(|&(_, load)| load >= least).map(|(column, _)| column).collect(),
-        )
+        (scale, (0..).zip(prices).map(round).collect())
     }
 
     /// The same question with only these columns.
