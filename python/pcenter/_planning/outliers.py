@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import enum
 import math
-import os
 
 import numpy as np
 
@@ -90,6 +89,8 @@ class _Rounds:
         self.witnesses = Witnesses(problem, run)
         self.planner = self.witnesses.planner
         self.centers, self.radius = start, math.inf
+        self.support = start
+        """The sites of the last LP solution, which the next LP starts with."""
         self.costs = np.full(problem.instance.shape[0], math.inf)
         with run.phase("start"):
             self._consider(start)
@@ -116,10 +117,8 @@ class _Rounds:
                 return
             with self.run.phase("estimate"):
                 question = self.witnesses.estimate(self.costs, radius, 2 + 2 * failures)
-                columns, _ = self._search(question, self._like_best(question, upper), 2)
+                columns, _ = self._search(question, self._like_best(question, upper), 5)
                 self._consider(question.sites()[columns])
-            if os.environ.get("PT"):
-                print(f"{self.run.seconds:.2f} est {radius:.1f} {self.radius:.2f} {question.shape}")
             if self.radius > upper * (1 - stride / 4):
                 stride, failures = max(stride / 2, 0.01), failures + 1
 
@@ -135,10 +134,6 @@ class _Rounds:
                 question = witnesses.ask(radius)
             known, grouped = len(witnesses.clients), witnesses.grouped
             answer = self._answer(question, radius, effort, exact)
-            if os.environ.get("PT"):
-                print(
-                    f"{run.seconds:.2f} r={radius:.2f} [{run.lower_bound:.2f} {self.radius:.2f}] W={known} {question.shape} {exact} {answer if isinstance(answer, _Outcome) else 'cover'} {dict(run.counters)}"
-                )
             if answer is _Outcome.REFUTED:
                 self._lift(radius)
                 return answer
@@ -172,10 +167,11 @@ class _Rounds:
         if fits:
             return question.sites()[columns]
         with run.phase("lp"):
-            relaxation = partial_prover.relax(question, columns, run)
+            familiar = np.flatnonzero(np.isin(question.sites(), self.support))
+            relaxation = partial_prover.relax(question, np.union1d(columns, familiar), run)
             if relaxation is None:
                 return _Outcome.REFUTED
-            sites = question.sites()[relaxation.columns]
+            sites = self.support = question.sites()[relaxation.columns]
             if self.witnesses.learn_fractions(sites, relaxation.fractions, radius):
                 return _Outcome.OPEN
         if self.enumerates:
@@ -197,8 +193,6 @@ class _Rounds:
         if not exact:
             return _Outcome.OPEN
         with run.phase("milp"):
-            if os.environ.get("PT"):
-                print("milp", question.shape)
             cover, refuted = partial_prover.decide(question, _NODES * effort, run)
         if cover is not None:
             return question.sites()[cover]
