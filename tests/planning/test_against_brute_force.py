@@ -88,10 +88,18 @@ def test_any_prices_give_true_verdicts_on_either_side_of_the_optimum():
         rng = np.random.default_rng(seed)
         D, p = rng.random((rng.integers(20, 80), 10)), int(rng.integers(1, 5))
         demand, allowed = rng.integers(1, 9, len(D)).astype(float), int(rng.integers(1, 20))
-        problem = Problem(pcenter.Instance.from_matrix(D), p, control, demand=demand, outliers=allowed)
+        problem = Problem(
+            pcenter.Instance.from_matrix(D), p, control, demand=demand, outliers=allowed
+        )
         nearest = D[:, list(choices(D, p))].min(axis=2)
         order = np.argsort(-nearest, axis=0)
-        radius = np.where(demand[order].cumsum(axis=0) > allowed, np.take_along_axis(nearest, order, 0), 0).max(axis=0).min()
+        radius = (
+            np.where(
+                demand[order].cumsum(axis=0) > allowed, np.take_along_axis(nearest, order, 0), 0
+            )
+            .max(axis=0)
+            .min()
+        )
         for trial in (radius, math.nextafter(radius, 0)):
             question = problem.planner().ask(p, np.arange(len(D)), None, trial, control)
             prices = rng.random(question.shape[0]) * rng.choice([0.1, 1, 10])

@@ -29,6 +29,10 @@ def serial():
     return findings(pcenter.sweep(INSTANCE, PS, threads=2, **OPTIONS))
 
 
+def test_one_thread_agrees_with_several(serial):
+    assert findings(pcenter.sweep(INSTANCE, PS, threads=1, **OPTIONS)) == serial
+
+
 def test_solves_from_several_threads_at_once(serial):
     with ThreadPoolExecutor(4) as pool:
         solves = [pool.submit(pcenter.solve, INSTANCE, p, threads=2, **OPTIONS) for p in PS]

@@ -67,7 +67,9 @@ def minimise_radius(problem: Problem, run: Run, start: Positions, prover: str) -
             effort *= 4
 
 
-def find_cover(problem: Problem, run: Run, radius: float, start: Positions, prover: str) -> Positions | None:
+def find_cover(
+    problem: Problem, run: Run, radius: float, start: Positions, prover: str
+) -> Positions | None:
     """Centers that reach `radius`, or None if there provably are none. Leaves the bounds alone."""
     rounds = _Rounds(problem, run, start, prover, reports=False)
     effort = 1
@@ -81,7 +83,9 @@ def find_cover(problem: Problem, run: Run, radius: float, start: Positions, prov
 class _Rounds:
     """The best centers so far, and attempts on one radius. Work is counted, never timed."""
 
-    def __init__(self, problem: Problem, run: Run, start: Positions, prover: str, reports: bool) -> None:
+    def __init__(
+        self, problem: Problem, run: Run, start: Positions, prover: str, reports: bool
+    ) -> None:
         assert problem.allowance is not None
         self.problem, self.run, self.reports = problem, run, reports
         self.allowance = problem.allowance

@@ -7,7 +7,6 @@ bound for p holds for every smaller p.
 from __future__ import annotations
 
 import math
-import os
 import time
 from collections import deque
 from dataclasses import dataclass, field, replace
@@ -88,7 +87,7 @@ class Study:
             # Separate values of p keep threads busier than one solve can, but each takes memory.
             alone = watcher is not None or clients + sites > _MOST_POINTS_SIDE_BY_SIDE
             lanes = 1 if alone else min(self.how.threads, len(pending))
-            queue = deque(pending[::-1] if os.environ.get("DESC") else pending)
+            queue = deque(pending)
             if lanes == 1:
                 self._drain(queue, 1, watcher)
                 continue
@@ -129,16 +128,18 @@ class Study:
             record = replace(record, witnesses=self.records[nearest].witnesses)
         return record
 
-    def _advance(self, p: int, seconds: float | None, threads: int, watcher: Watcher | None) -> None:
+    def _advance(
+        self, p: int, seconds: float | None, threads: int, watcher: Watcher | None
+    ) -> None:
         record = self.informed(p)
         run = self._runs[p] = self.how.new_run(seconds, threads)
         run.offer(record.centers, record.radius)
         run.lift(record.lower_bound, record.proof)
-        if not os.environ.get("NOW"): run.witnesses = record.witnesses
+        run.witnesses = record.witnesses
         tie_break = None
         unsettled = not run.closed or self.how.breaks_ties or self.how.certify
         if unsettled and run.lower_bound < math.inf and not self.clock.stopped:
-            tie_break = self.how.apply(self.problem.with_p(p), run, NO_SITES if os.environ.get("NOS") else run.centers, seconds, watcher)
+            tie_break = self.how.apply(self.problem.with_p(p), run, run.centers, seconds, watcher)
         ties_cut_short = tie_break == "heuristic" and run.control.stopped
         self.records[p] = Record(
             run.centers,
