@@ -117,9 +117,10 @@ def pmed40(orlib):
 
 
 def speedup(report, step, native, peer):
-    ours, theirs = (min(timeit.repeat(work, number=1, repeat=15)) for work in (native, peer))
+    timers = (timeit.Timer(work, timer=time.process_time) for work in (native, peer))
+    ours, theirs = (min(timer.repeat(repeat=15, number=1)) for timer in timers)
     report(
-        f"{step} on pmed40, one thread: {1e3 * ours:.2f} ms, NumPy {1e3 * theirs:.2f} ms: "
+        f"{step} on pmed40, CPU time: {1e3 * ours:.2f} ms, NumPy {1e3 * theirs:.2f} ms: "
         f"{theirs / ours:.1f} times faster"
     )
     return theirs / ours

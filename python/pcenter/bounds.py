@@ -94,9 +94,8 @@ def _least_fractional_cover(ranked: _native.Ranked, p: int, control: _native.Con
         radius = ranked.level(middle)
         # With two levels, CP1 minimises how far the worst covered client is from covered.
         cover = ranked.clamp(radius, radius).reduce(control)
-        if cover.level(0) > radius:
-            low = middle + 1
-        elif Program("CP1", cover, p, ranking.ranks(cover), control).relax(1e-3).bound > 0:
+        program = Program("CP1", cover, p, ranking.ranks(cover), control)
+        if cover.level(0) > radius or program.relax(enough=1e-3).bound > 0:
             low = middle + 1
         else:
             high = middle
