@@ -1,6 +1,7 @@
 """The commands and code in the docs run, and print what the docs say."""
 
 import doctest
+import itertools
 import re
 import shlex
 import shutil
@@ -40,7 +41,7 @@ def test_commands_print_what_is_shown(page, capsys):
         assert main(words) == (1 if shown.startswith("infeasible") else 0)
         out, err = capsys.readouterr()
         assert doctest.OutputChecker().check_output(shown, err + out, doctest.ELLIPSIS), err + out
-        for option, path in zip(words, words[1:], strict=False):
+        for option, path in itertools.pairwise(words):
             if option in ("--out", "--report"):
                 assert Path(path).stat().st_size > 0
 

@@ -145,8 +145,11 @@ def test_verify_shows_the_conditions(run):
     outcome = run("verify times.csv proof.json.gz")
     assert outcome.code == 0
     assert outcome.out.startswith("The certificate is valid, weighted radius 50 is optimal")
-    assert "Fixed      7\nForbidden  Totnes\nWeights    those in the certificate" in outcome.out
+    assert "Fixed      7\nForbidden  Totnes\nWeights    the certificate's own" in outcome.out
     assert run("verify times.csv proof.json.gz --json").json["fixed"] == ["7"]
+    assert "equal to yours" in run("verify times.csv proof.json.gz --weights people.csv").out
+    Path("others.csv").write_text("area,people\nd,2\nc,10\nb,10\na,10\n")
+    run("verify times.csv proof.json.gz --weights others.csv").refused("'d' by 1.0", code=1)
 
 
 def test_verify_rejects_a_false_claim(run):

@@ -13,7 +13,7 @@ from typing import Any
 import pcenter
 
 from .. import _io
-from .._errors import InputError, Interrupted, PCenterError
+from .._errors import CertificateError, InputError, Interrupted, PCenterError
 from .._report import text
 from .._report.plan import Plan
 from .._result import Status
@@ -168,9 +168,21 @@ def _verify(arguments: Namespace, console: Console) -> Exit:
     if not os.path.exists(arguments.proof) or os.path.isdir(arguments.proof):
         raise InputError(f"cannot read {arguments.proof}: there is no such file")
     reading = _read(arguments, console)
+    weights = _keywords(arguments, reading).get("weights")
     with console.live("checking"):
         proven = pcenter.verify(reading.instance, arguments.proof)
-    console.print(json.dumps(proven.to_dict()) if arguments.json else summary.of_proof(proven))
+    if weights is not None:
+        clients = reading.instance.clients.tolist()
+        for client, claimed in zip(clients, proven.weights or [1.0] * len(clients), strict=True):
+            if claimed != weights[client]:
+                raise CertificateError(
+                    f"the certificate weighs client {client!r} by {claimed!r}, "
+                    f"not by {weights[client]!r}"
+                )
+    if arguments.json:
+        console.print(json.dumps(proven.to_dict()))
+    else:
+        console.print(summary.of_proof(proven, weights is not None))
     return Exit.SOLVED
 
 

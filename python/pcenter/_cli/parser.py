@@ -142,6 +142,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     verify = command("verify", "PROOF", "check a certificate against the data")
     verify.add_argument("proof", metavar="PROOF", help="the file that --certificate saved")
+    verify.add_argument(
+        "--weights", metavar="COLUMN", help="reject the proof unless it has these weights"
+    )
     _add_printing(verify)
 
     export = command("export", "-p P -o MODEL.mps", "write a MILP for another solver")

@@ -7,8 +7,8 @@ import sys
 import textwrap
 import unicodedata
 from collections.abc import Sequence
-from typing import Any
 
+from .._certificate.check import Proven
 from .._report import text, words
 from .._report.plan import Plan
 from .._result import Result
@@ -36,7 +36,7 @@ def of_sweep(results: Sequence[Result], unit: str) -> str:
     return "\n".join(_table(table))
 
 
-def of_proof(proven: Any) -> str:
+def of_proof(proven: Proven, weights_checked: bool) -> str:
     """The claim holds only under the certificate's conditions, so they are always shown."""
     radius, name = text.number(proven.radius), "weighted radius" if proven.weighted else "radius"
     bound = text.bound(proven.lower_bound, proven.radius)
@@ -47,7 +47,9 @@ def of_proof(proven: Any) -> str:
     sentences = [reach, f"Under the conditions below, no {choice} has a {name} under {bound}."]
     standing = f"{name} {radius} is optimal" if proven.optimal else "optimality is not proven"
     verdict = words.Verdict("The certificate is valid", standing, proven.optimal, sentences)
-    weights = "those in the certificate, not checked against yours" if proven.weighted else "none"
+    weights = "the certificate's own; --weights checks them" if proven.weighted else "none"
+    if weights_checked:
+        weights = "equal to yours"
     pairs = [
         (title, text.listing(labels, len(labels)) or "none")
         for title, labels in (

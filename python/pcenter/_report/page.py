@@ -109,7 +109,8 @@ def _table(table: words.Table, attributes: Sequence[str], first: Sequence[str] =
     long = len(rows) > _MOST_ROWS
     hint = f'<p class="hint">Scroll the table to see all {len(rows):,} rows.</p>' * long
     return (
-        f'<div class="scroll{" long" * long}"><table><thead><tr>{cells("th", table.header)}</tr></thead>'
+        f'<div class="scroll{" long" * long}"><table>'
+        f"<thead><tr>{cells('th', table.header)}</tr></thead>"
         f"<tbody>{''.join(rows)}</tbody></table></div>{hint}"
     )
 
