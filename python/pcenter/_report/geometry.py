@@ -59,8 +59,7 @@ class Canvas:
         turn = np.arctan2(east, out)
         order = np.argsort(turn) if out[0] < 0 or out[48] < 0 else slice(None)
         angles = np.column_stack([turn, np.arcsin(up.clip(-1, 1))])
-        outline: Floats = np.degrees(angles[order]) + np.array([x, 0])
-        return outline
+        return np.array(np.degrees(angles[order]) + np.array([x, 0]), np.float64)
 
 
 def _in_one_piece(longitudes: Floats) -> Floats:
