@@ -69,7 +69,8 @@ def _in_one_piece(longitudes: Floats) -> Floats:
     if not len(gaps) or gaps.max() <= max(90, 360 - (ordered[-1] - ordered[0])):
         return longitudes
     beyond = longitudes > ordered[gaps.argmax()]
-    return longitudes - 360 * beyond if beyond.mean() < 0.5 else longitudes + 360 * ~beyond
+    west = longitudes - 360.0 * beyond
+    return np.array(west if beyond.mean() < 0.5 else west + 360, np.float64)
 
 
 def metric_of(
