@@ -171,8 +171,8 @@ def _keys(values: Any) -> list[Any] | None:
 
 
 def _as_float(value: Any, most: float) -> float:
-    number = isinstance(value, numbers.Real | Decimal) and value == value and abs(value) <= most
-    return float(value) if number else np.nan
+    number = isinstance(value, numbers.Real | Decimal)
+    return float(value) if number and value == value and abs(value) <= most else np.nan
 
 
 def _label_array(noun: str, labels: Iterable[Any]) -> Labels:

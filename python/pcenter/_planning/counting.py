@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,7 +22,7 @@ from .._solve import Method
 from .._stats import Stats, combine, relative_gap
 from .._types import Floats, Labels, Positions
 
-_FIRST_SLICE = 1 / 40
+_FIRST_SLICE = 1 / 16
 """Of a time limit, for one count, until counts on both sides of the hard ones are settled."""
 
 
@@ -230,13 +231,15 @@ class _Search:
         while not self.closed and not self.clock.control.stopped:
             low, high = self.least, len(self.centers)
             hard = sorted(count for count in hard if low <= count < high)
-            if hard and hard[-1] + 1 < high:
-                low = hard[-1] + 1
-            elif hard and low < hard[0]:
-                high = hard[0]
-            elif hard:
-                hard, share = [], share * 4
-            count = (low + high - 1) // 2
+            if hard:
+                spans = [(low, hard[0]), (hard[-1] + 1, high)]
+                widest = max(spans, key=lambda span: span[1] / span[0])
+                if widest[0] < widest[1]:
+                    low, high = widest
+                else:
+                    hard, share = [], share * 4
+            # Small counts are refuted cheaply, so the geometric mean gives an early bound.
+            count = math.isqrt(low * (high - 1))
             seconds = self.clock.control.remaining
             if seconds is not None and self.least + 1 < len(self.centers):
                 seconds = min(seconds, share * (seconds + self.clock.seconds))

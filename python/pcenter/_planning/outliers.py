@@ -114,10 +114,12 @@ class _Rounds:
     def estimate(self) -> None:
         """Improve the centers with samples of the clients, which is cheap at any size."""
         stride, failures = 0.2, 0
+        # Under a time limit, most of it must be left for the bound.
+        reserve = 0.7 * (self.run.control.remaining or 0)
         while not self.witnesses.complete and failures < _ESTIMATES and not self.run.closed:
             upper = self.radius
             radius = max(upper * (1 - stride), self.run.lower_bound)
-            if not 0 < radius < math.inf:
+            if not 0 < radius < math.inf or (self.run.control.remaining or 0) < reserve:
                 return
             with self.run.phase("estimate"):
                 question = self.witnesses.estimate(self.costs, radius, 2 + 2 * failures)

@@ -57,14 +57,15 @@ def relax(question: _native.PartialCover, start: Positions, run: Run) -> Relaxat
         viable = question.viable(prices)
         if viable is None:
             return None
-        solved = columns
+        fractions = np.abs(answer.duals)
+        used = fractions > 1e-6
+        relaxation = Relaxation(columns[used], fractions[used], viable, prices)
         new = np.setdiff1d(question.dearest(prices, ceiling + 1e-7), columns)
         if not len(new):
             break
         highs.add_rows(_with_column(*question.columns(new), height))
         columns = np.append(columns, new)
-    fractions = np.abs(answer.duals)
-    return Relaxation(solved[fractions > 1e-6], fractions[fractions > 1e-6], viable, prices)
+    return relaxation
 
 
 def decide(
@@ -75,7 +76,7 @@ def decide(
     allowance = question.allowance()
     coefficients, bound = allowance.budget_row()
     start, index = question.rows()
-    index = np.insert(index, start[1:], np.arange(width, width + height, dtype=np.int32))
+    index = np.insert(index, start[1:], np.arange(width, width + height)).astype(np.int32)
     start = start + np.arange(height + 1, dtype=np.int32)
     cover = Rows(start, index, np.ones(len(index)), np.ones(height), np.full(height, np.inf))
     variables = Columns(
@@ -104,7 +105,7 @@ def _with_column(start: NDArray[np.int32], index: NDArray[np.int32], ceiling: in
     count = len(start) - 1
     return Rows(
         start + np.arange(count + 1, dtype=np.int32),
-        np.insert(index, start[1:], ceiling),
+        np.insert(index, start[1:], ceiling).astype(np.int32),
         np.insert(np.ones(len(index)), start[1:], -1.0),
         np.full(count, -np.inf),
         np.zeros(count),
