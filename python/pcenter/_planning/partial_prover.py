@@ -77,7 +77,7 @@ def decide(
     coefficients, bound = allowance.budget_row()
     start, index = question.rows()
     index = np.insert(index, start[1:], np.arange(width, width + height)).astype(np.int32)
-    start = start + np.arange(height + 1, dtype=np.int32)
+    start = (start + np.arange(height + 1)).astype(np.int32)
     cover = Rows(start, index, np.ones(len(index)), np.ones(height), np.full(height, np.inf))
     variables = Columns(
         np.append(np.zeros(width), coefficients),
@@ -104,7 +104,7 @@ def _with_column(start: NDArray[np.int32], index: NDArray[np.int32], ceiling: in
     """For each set, the sum of its variables is at most the variable `ceiling`."""
     count = len(start) - 1
     return Rows(
-        start + np.arange(count + 1, dtype=np.int32),
+        (start + np.arange(count + 1)).astype(np.int32),
         np.insert(index, start[1:], ceiling).astype(np.int32),
         np.insert(np.ones(len(index)), start[1:], -1.0),
         np.full(count, -np.inf),
