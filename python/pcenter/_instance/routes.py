@@ -90,7 +90,8 @@ def pairs_source(
 
 def same_places(clients: Sequence[Any], sites: Sequence[Any]) -> NDArray[np.int64]:
     """For each site, the position of the client with the same id, or -1."""
-    position = {label: at for at, label in enumerate(clients)}
+    wanted = set(sites)
+    position = {label: at for at, label in enumerate(clients) if label in wanted}
     return np.array([position.get(label, -1) for label in sites], np.int64)
 
 

@@ -52,6 +52,9 @@ def _roles(table: Table, options: Options, layout: str | None) -> Roles:
 
 def _warn_of_twins(table: Table, labels: list[str]) -> None:
     """Two spellings of one id make two places of it, each with only some of its routes."""
+    joined = "\n".join([*labels, ""])
+    if joined.isascii() and ".0\n" not in joined:
+        return
     seen: dict[str, str] = {}
     for label in labels:
         plain = label if label.isascii() else unicodedata.normalize("NFKC", label)

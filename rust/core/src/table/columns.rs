@@ -1,7 +1,6 @@
 //! One pass over delimited text that keeps the wanted columns, and nothing else.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashMap;
 
 use super::number;
 use super::rows::Rows;
@@ -40,19 +39,31 @@ pub struct Ids {
     /// One position for each row.
     pub codes: Vec<u32>,
     /// The distinct values.
-    pub labels: IndexSet<Box<[u8]>, FxBuildHasher>,
+    pub labels: Vec<Box<[u8]>>,
+    // Short ids are their own keys, so that a look-up follows no pointer.
+    short: FxHashMap<[u64; 2], u32>,
+    long: FxHashMap<Box<[u8]>, u32>,
 }
 
 impl Ids {
     fn push(&mut self, cell: &[u8]) {
-        // Sorted tables repeat the last id, or go on to the next, which spares the hashing.
-        let last = self.codes.last().map_or(0, |&code| code as usize);
-        let near = (last..last + 2)
-            .find(|&code| self.labels.get_index(code).is_some_and(|label| **label == *cell));
-        let code = near
-            .or_else(|| self.labels.get_index_of(cell))
-            .unwrap_or_else(|| self.labels.insert_full(cell.into()).0);
-        self.codes.push(code as u32);
+        let next = self.labels.len() as u32;
+        let code = if cell.len() < 16 {
+            let mut bytes = [0; 16];
+            bytes[..cell.len()].copy_from_slice(cell);
+            bytes[15] = cell.len() as u8;
+            let key = u128::from_le_bytes(bytes);
+            *self.short.entry([key as u64, (key >> 64) as u64]).or_insert(next)
+        } else if let Some(&code) = self.long.get(cell) {
+            code
+        } else {
+            self.long.insert(cell.into(), next);
+            next
+        };
+        if code == next {
+            self.labels.push(cell.into());
+        }
+        self.codes.push(code);
     }
 }
 
