@@ -42,6 +42,7 @@ def minimise_radius(problem: Problem, run: Run, start: Positions, prover: str) -
     if problem.free in (0, len(problem.usable())):
         run.lift(run.radius)
         return
+    rounds.bound_roughly()
     rounds.estimate()
     undecided: list[float] = []
     effort = 1
@@ -110,6 +111,19 @@ class _Rounds:
             self.centers, self.costs, self.radius = centers, costs, radius
             if self.reports:
                 self.run.offer(centers, radius)
+
+    def bound_roughly(self) -> None:
+        """An early bound from scattered clients, since good witnesses take many rounds to find."""
+        run, clients = self.run, self.witnesses.scattered()
+        for radius in (0.55 * run.radius, 0.3 * run.radius):
+            if not len(clients) or not run.lower_bound <= radius < run.radius:
+                return
+            with run.phase("bound"):
+                question = self.planner.ask(self.problem.free, clients, None, radius, run.control)
+                if question.hopeless or (
+                    question.shape[0] and partial_prover.relax(question, clients[:0], run) is None
+                ):
+                    run.lift(self.planner.next_cost(clients, radius, run.radius, run.control))
 
     def estimate(self) -> None:
         """Improve the centers with samples of the clients, which is cheap at any size."""

@@ -82,6 +82,14 @@ class Witnesses:
         rest = self.rng.permutation(missed[worst:])[: worst // 2 + 2 * self.problem.free + 16]
         return self._add(np.concatenate([missed[:worst], rest]))
 
+    def scattered(self) -> Positions:
+        """On a large instance, random clients of a few times the allowance. Otherwise none."""
+        if len(self.shares) * self.num_sites <= self.pairs:
+            return np.empty(0, np.int64)
+        clients = self.rng.permutation(np.flatnonzero(self.shares))
+        enough = int(np.searchsorted(self.shares[clients].cumsum(), 3.0)) + 10 * self.problem.free
+        return np.sort(clients[: min(enough, self.pairs // self.num_sites)])
+
     def ask(self, radius: float) -> _native.PartialCover:
         """A question whose "no" holds for all clients."""
         p, control = self.problem.free, self.run.control
