@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import pcenter
+
 
 def shared(relative):
     """The path of a file below PCENTER_DATA. Without it the test skips, except under CI."""
@@ -22,3 +24,9 @@ def expected(name):
     """The rows of expected/<name>.csv."""
     with shared(f"expected/{name}.csv").open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def large_instance(data):
+    """The instance in a row of expected/large.csv."""
+    options = {"tsplib": {"metric": "euclidean"}, "roads": {"directed": True}}
+    return pcenter.read(shared(f"data/{data}"), **options.get(data.partition("/")[0], {}))

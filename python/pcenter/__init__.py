@@ -6,6 +6,7 @@
 (5.0, [1])
 """
 
+from . import bounds
 from ._certificate import Certificate, Proven, verify
 from ._errors import (
     CertificateError,
@@ -16,10 +17,10 @@ from ._errors import (
     PCenterWarning,
 )
 from ._instance import Instance
-from ._io import *  # noqa: F403
+from ._io import read, read_values
 from ._native import __version__
-from ._paper import *  # noqa: F403
-from ._planning import *  # noqa: F403
+from ._paper import Model, Reduction, formulate, reduce
+from ._planning import MinCentersResult, Sweep, evaluate, min_centers, sweep
 from ._result import Result, Status
 from ._solve import solve
 from ._stats import Progress, Stats
@@ -31,14 +32,26 @@ __all__ = [
     "InputError",
     "Instance",
     "Interrupted",
+    "MinCentersResult",
+    "Model",
     "PCenterError",
     "PCenterWarning",
     "Progress",
     "Proven",
+    "Reduction",
     "Result",
     "Stats",
     "Status",
+    "Sweep",
     "__version__",
+    "bounds",
+    "evaluate",
+    "formulate",
+    "min_centers",
+    "read",
+    "read_values",
+    "reduce",
     "solve",
+    "sweep",
     "verify",
 ]

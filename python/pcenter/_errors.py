@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from ._result import Result
+from typing import Any
 
 
 class PCenterError(Exception):
@@ -49,12 +46,12 @@ class Interrupted(KeyboardInterrupt):
     Attributes
     ----------
     result
-        The best solution and bound so far.
+        The best so far, of the type that the interrupted function returns.
     """
 
     __module__ = "pcenter"
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 

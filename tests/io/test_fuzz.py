@@ -1,6 +1,6 @@
 """Damaged files of every format give an instance or an InputError, and nothing else.
 
-Set PCENTER_FUZZ_ROUNDS for a longer run.
+PCENTER_FUZZ=50 makes the run 50 times longer.
 """
 
 import gzip
@@ -20,7 +20,7 @@ from tests.io.test_benchmark_files import tsplib
 from tests.io.test_other_formats import ROWS, geojson, npy, point, saved, workbook
 from tests.io.test_saved_forms import CLEAN, FORMS, text
 
-ROUNDS = int(os.environ.get("PCENTER_FUZZ_ROUNDS", "120"))
+ROUNDS = 120 * int(os.environ.get("PCENTER_FUZZ", "1"))
 MOST_BYTES = 64 << 20
 
 SEEDS = {

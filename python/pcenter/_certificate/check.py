@@ -123,9 +123,8 @@ def _load(certificate: Any) -> Certificate:
     if isinstance(certificate, dict):
         return parse(certificate)
     hint = "; solve with certificate=True" if certificate is None else ""
-    raise InputError(
-        f"certificate must be a Certificate, a dict or a path, not {type(certificate).__name__}{hint}"
-    )
+    kind = type(certificate).__name__
+    raise InputError(f"certificate must be a Certificate, a dict or a path, not {kind}{hint}")
 
 
 def _weigh(distances: Floats, weights: Floats | float) -> Floats:

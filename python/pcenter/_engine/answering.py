@@ -4,12 +4,19 @@ from __future__ import annotations
 
 from .. import _native
 from .._errors import PCenterError
-from .rounds import K, Outcome, Rounds
+from .rounds import Outcome, Rounds
 
-SEARCH, RELAX, GROW = K("SEARCH", 20), K("RELAX", 60), K("GROW", 1.5)
+GROWTH = 1.5
+"""Each turn on a question gets this much more effort than the last."""
 
-_HIGHS_AFTER = 300
+# In units of the question's size, times the effort.
+_FIRST_SEARCH = 5
+_SEARCH = 20
+_RELAXATION = 60
+
+_HIGHS_AFTER = 10
 """The effort at which search has had its chance. HiGHS cannot be paused to give it another."""
+_TOO_LARGE_AFTER = 300
 
 
 def unit(question: _native.Question) -> float:
@@ -21,11 +28,11 @@ def unit(question: _native.Question) -> float:
 def glance(rounds: Rounds, question: _native.Question, prover: str, effort: float) -> Outcome:
     """Search, and failing that, try the LP bound."""
     work = effort * unit(question)
-    outcome = rounds.search(question, SEARCH * work / 4)
+    outcome = rounds.search(question, _FIRST_SEARCH * work)
+    if outcome is Outcome.OPEN and rounds.may_refute(question.radius):
+        outcome = relax(rounds, question, prover, _RELAXATION * work)
     if outcome is Outcome.OPEN:
-        outcome = relax(rounds, question, prover, RELAX * work)
-    if outcome is Outcome.OPEN:
-        outcome = rounds.search(question, SEARCH * work)
+        outcome = rounds.search(question, _SEARCH * work)
     return outcome
 
 
@@ -35,27 +42,42 @@ def relax(rounds: Rounds, question: _native.Question, prover: str, work: float) 
     return rounds.relax(question, work)
 
 
-def is_within_reach(rounds: Rounds, question: _native.Question) -> bool:
-    """Whether the LP bound is so near p that branching has a fair chance."""
-    return question.shortfall <= K("REACH", 4.5) + 0.012 * rounds.p
+def promise(rounds: Rounds, question: _native.Question) -> float:
+    """From 0 to 1, how likely it looks that branching will refute the question."""
+    # Cuts close more of the gap the more centers there are.
+    if question.shortfall > 4.5 + 0.015 * rounds.p:
+        return 0.0
+    return 0.5 if question.progress is None else min(1.0, 0.03 + 20 * question.progress)
 
 
 def insist(rounds: Rounds, question: _native.Question, prover: str, effort: float) -> Outcome:
     """One turn each for an exact prover and for search. Call it again with more effort."""
-    work = SEARCH * effort * unit(question)
-    native = prover != "highs" and question.fits()
-    promising = is_within_reach(rounds, question)
+    work = effort * unit(question)
     outcome = Outcome.OPEN
-    if native:
-        outcome = rounds.prove(question, work * (K("PSHARE", 4) if promising else 0.1))
-    elif effort >= _HIGHS_AFTER or (prover == "highs" and effort >= _HIGHS_AFTER / 30):
-        unlimited = rounds.run.control.remaining is None
-        if prover == "highs" or (prover == "auto" and not rounds.run.certify):
-            if prover == "highs" or promising or unlimited:
-                outcome = rounds.prove_in_highs(question)
-        elif unlimited:
-            raise PCenterError(
-                f"the last question has {question.shape[0]} clients, too many for the native "
-                'prover; set time_limit or gap, or use prover="auto" without a certificate'
-            )
-    return rounds.search(question, work) if outcome is Outcome.OPEN else outcome
+    if prover == "highs":
+        if effort >= _HIGHS_AFTER:
+            outcome = rounds.prove_in_highs(question)
+    else:
+        outcome = rounds.relax(question, _RELAXATION * work)
+    if outcome is Outcome.OPEN and prover != "highs":
+        if question.fits():
+            share = 0.1 + 8 * promise(rounds, question)
+            outcome = rounds.prove(question, share * _SEARCH * work)
+        elif effort >= _TOO_LARGE_AFTER:
+            outcome = _hand_over(rounds, question, prover)
+    return rounds.search(question, _SEARCH * work) if outcome is Outcome.OPEN else outcome
+
+
+def _hand_over(rounds: Rounds, question: _native.Question, prover: str) -> Outcome:
+    """For a question that is too large for the native prover."""
+    run = rounds.run
+    has_other_end = run.control.remaining is not None or run.gap > 0
+    if prover == "auto" and not run.certify:
+        if promise(rounds, question) > 0 or not has_other_end:
+            return rounds.prove_in_highs(question)
+    elif not has_other_end:
+        raise PCenterError(
+            f"the last question has {question.shape[0]} clients, too many for the native prover; "
+            'set time_limit or gap, or use prover="auto" without a certificate'
+        )
+    return Outcome.OPEN

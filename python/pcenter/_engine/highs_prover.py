@@ -10,7 +10,7 @@ from .._highs import NO_HEURISTICS, Answer, Columns, Highs, Rows, Verdict
 from .._types import Positions
 
 
-def _load(question: _native.Question, integer: bool) -> Highs:
+def load(question: _native.Question, integer: bool) -> Highs:
     height, width, size = question.shape
     start, index = question.csr()
     rows = Rows(start, index, np.ones(size), np.ones(height), np.full(height, np.inf))
@@ -21,7 +21,7 @@ def _load(question: _native.Question, integer: bool) -> Highs:
 
 def relax(question: _native.Question, control: _native.Control) -> Answer:
     """Solve the LP. Its duals refute the question only if they do so in integer arithmetic."""
-    answer = _load(question, integer=False).solve(control)
+    answer = load(question, integer=False).solve(control)
     if answer.duals is not None:
         question.try_duals(answer.duals)
     return answer
@@ -31,7 +31,7 @@ def decide(
     question: _native.Question, p: int, control: _native.Control
 ) -> tuple[Positions | None, Answer]:
     """The sites of a cover of at most p, or None if there is none. Raises `Stopped` otherwise."""
-    highs = _load(question, integer=True)
+    highs = load(question, integer=True)
     width = question.shape[1]
     # A row, because `objective_bound` misreports in 1.15 and does nothing in 1.16.
     start, index = np.array([0, width], np.int32), np.arange(width, dtype=np.int32)

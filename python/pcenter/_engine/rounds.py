@@ -1,9 +1,11 @@
-"""The moves of the default method. `loop` decides which to make, and with how much work."""
+"""The moves of the default method. Other modules decide which to make, and with how much work."""
 
 from __future__ import annotations
 
 import enum
-import os
+import math
+
+import numpy as np
 
 from .. import _native
 from .._certificate import Part, Refutation, Step
@@ -13,7 +15,11 @@ from .._run import Run
 from .._types import Positions
 from . import highs_prover
 
-K = lambda n, d: float(os.environ.get(n, d))
+# With all clients as witnesses no cover is found in vain and the LP bound is at its best. That
+# pays once the work so far is this many times the likely size of their matrix.
+_EVERYONE_AFTER = 60
+_MOST_CLIENTS_PER_CENTER = 160
+_WORTH_SALVAGING = 3e7
 
 
 class Outcome(enum.Enum):
@@ -34,24 +40,62 @@ class Rounds:
     def __init__(self, problem: Problem, run: Run, start: Positions, reports: bool = True) -> None:
         self.run = run
         self.p = problem.free
-        self.reports = reports
         self.work = 0
+        self.hint = 0.0
+        """A radius that the LP bound can probably refute."""
+        self._reports = reports
+        self._beyond_lp = (math.inf, 0)
+        """A radius that the LP bound clearly failed to refute, and with how many witnesses."""
+        self._num_clients, num_sites = problem.instance.shape
+        per_center = self._num_clients / max(self.p, 1)
+        affordable = per_center <= _MOST_CLIENTS_PER_CENTER
+        self._everyone_after = _EVERYONE_AFTER * per_center * num_sites if affordable else math.inf
         with run.phase("start"):
             self.engine = _native.Engine(
                 problem.native, self.p, start, run.witnesses, run.seed, run.control
             )
         self._offer()
 
+    def __enter__(self) -> Rounds:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.run.witnesses = self.engine.witnesses()
+        self.run.counters["witnesses"] = len(self.run.witnesses)
+        self.run.counters["steps"] += self.work
+
     def _offer(self) -> None:
-        if self.reports and self.engine.radius < self.run.radius:
+        if self._reports and self.engine.radius < self.run.radius:
             self.run.offer(self.engine.best(), self.engine.radius)
 
     def ask(self, radius: float) -> _native.Question:
         """Can p sites serve the witnesses within `radius`?"""
         self.run.control.check()
         self.run.counters["rounds"] += 1
+        if self._wants_everyone():
+            self.engine.add_witnesses(np.arange(self._num_clients, dtype=np.int64))
         with self.run.phase("reduce"):
             return self.engine.ask(radius, self.run.certify)
+
+    def _wants_everyone(self) -> bool:
+        return self.work > self._everyone_after and self.engine.num_witnesses < self._num_clients
+
+    def is_outdated(self, question: _native.Question) -> bool:
+        """Whether asking anew would be better than going on."""
+        reached = self.engine.radius <= question.radius
+        return reached or (self._wants_everyone() and question.num_witnesses < self._num_clients)
+
+    def is_last(self, question: _native.Question) -> bool:
+        """Whether refuting the question would prove the best radius optimal."""
+        if self.is_outdated(question):
+            return False
+        just_below = math.nextafter(question.radius, math.inf) >= self.run.radius
+        return just_below or self.engine.next_cost(question) >= self.run.radius
+
+    def may_refute(self, radius: float) -> bool:
+        """Whether the LP bound is worth a try."""
+        failed, witnesses = self._beyond_lp
+        return radius < failed or self.engine.num_witnesses > 1.2 * witnesses
 
     def search(self, question: _native.Question, work: float) -> Outcome:
         """Look for a cover. A search that fails proves nothing."""
@@ -59,12 +103,21 @@ class Rounds:
         if not question.refuted:
             with self.run.phase("search"):
                 cover = self.engine.search(question, _steps(work))
+            if cover is None and work > _WORTH_SALVAGING:
+                with self.run.phase("check"):
+                    self.engine.salvage(question)
+                self._offer()
         return self._settle(question, cover)
 
     def relax(self, question: _native.Question, work: float) -> Outcome:
         """Try to refute by a Lagrangian bound."""
         with self.run.phase("relax"):
             question.relax(_steps(work), self.run.control)
+        if question.is_beyond_lp and self.may_refute(question.radius):
+            self._beyond_lp = (question.radius, question.num_witnesses)
+        if 0 < question.shortfall < self.p:
+            # In the plane, the number of centers needed grows as the radius to the power -2.
+            self.hint = question.radius * (1 - question.shortfall / self.p) ** 0.65
         return self._settle(question, None)
 
     def prove(self, question: _native.Question, work: float) -> Outcome:
@@ -111,19 +164,18 @@ class Rounds:
                 {"prover": prover, "radius": question.radius, **model, "answer": answer}
             )
         if cover is not None:
-            return self._adopt(cover, question.radius)
-        if self.reports:
+            return self._adopt(cover, question)
+        if self._reports:
             self._lift(question)
         return Outcome.REFUTED
 
-    def _adopt(self, cover: Positions, radius: float) -> Outcome:
-        known = self.engine.num_witnesses
+    def _adopt(self, cover: Positions, question: _native.Question) -> Outcome:
         with self.run.phase("check"):
-            self.engine.adopt(cover, radius)
+            self.engine.adopt(cover, question.radius)
         self._offer()
-        if self.engine.radius <= radius:
+        if self.engine.radius <= question.radius:
             return Outcome.REACHED
-        if self.engine.num_witnesses == known:
+        if self.engine.num_witnesses == question.num_witnesses:
             raise PCenterError("internal error: a cover misses clients that it was found for")
         return Outcome.WIDENED
 

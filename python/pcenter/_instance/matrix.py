@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import sys
 from decimal import Decimal
 from typing import Any
 
@@ -147,7 +148,7 @@ def _check_marker(unreachable: object) -> None:
 def as_marker(unreachable: Any, dtype: np.dtype[Any]) -> float | None:
     """`unreachable` in the matrix's own type, or None if no cell can equal it."""
     _check_marker(unreachable)
-    if unreachable is None or abs(unreachable) > 1.8e308 or not math.isfinite(unreachable):
+    if unreachable is None or not abs(unreachable) <= sys.float_info.max:
         return None
     if dtype.kind == "f":
         return float(unreachable)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -187,7 +187,7 @@ def min_centers(
         evaluation=Result(status=Status.EVALUATED, lower_bound=0.0, stats=stats, **fields),
     )
     if clock.interrupted:
-        raise Interrupted(cast(Any, result))
+        raise Interrupted(result)
     return result
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, cast, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -147,7 +147,7 @@ def sweep(
         raise infeasible(study.problem.with_p(max(counts)), clock)
     results = Sweep(tuple(by_p[p] for p in counts))
     if study.interrupted:
-        raise Interrupted(cast(Any, results))
+        raise Interrupted(results)
     return results
 
 

@@ -79,6 +79,18 @@ impl Engine {
         Some(to_positions(py, &cover))
     }
 
+    fn salvage(&mut self, py: Python<'_>, question: &Question) {
+        let (problem, control) = (&self.problem.get().inner, &self.control.get().0);
+        if let Some(search) = question.searches.first() {
+            py.detach(|| self.inner.salvage(problem, &question.asked, search, control));
+        }
+    }
+
+    fn add_witnesses(&mut self, clients: Positions<'_>) -> PyResult<()> {
+        self.inner.add_witnesses(self.problem.get().clients(&clients)?);
+        Ok(())
+    }
+
     fn adopt(&mut self, py: Python<'_>, centers: Positions<'_>, target: f64) -> PyResult<()> {
         let (problem, control) = (self.problem.get(), &self.control.get().0);
         let centers = problem.sites(&centers)?;

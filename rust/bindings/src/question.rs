@@ -20,7 +20,12 @@ pub struct Question {
 
 impl Question {
     pub fn new(asked: cover::Question, p: usize, record: bool) -> Self {
-        Self { prover: Prover::new(asked.matrix.clone(), p, record), asked, searches: Vec::new(), counted: 0 }
+        Self {
+            prover: Prover::new(asked.matrix.clone(), p, record),
+            asked,
+            searches: Vec::new(),
+            counted: 0,
+        }
     }
 }
 
@@ -63,13 +68,23 @@ impl Question {
     }
 
     #[getter]
-    fn progress(&self) -> f64 {
+    fn progress(&self) -> Option<f64> {
         self.prover.progress()
     }
 
     #[getter]
     fn shortfall(&self) -> f64 {
         self.prover.shortfall()
+    }
+
+    #[getter]
+    fn num_witnesses(&self) -> usize {
+        self.asked.num_asked
+    }
+
+    #[getter]
+    fn is_beyond_lp(&self) -> bool {
+        self.prover.is_beyond_lp()
     }
 
     fn sites<'py>(&self, py: Python<'py>) -> Array<'py, i64> {

@@ -9,18 +9,17 @@ use fastrand::Rng;
 
 use crate::bits::BitSet;
 use crate::control::{Control, Stopped};
-use crate::cover::{Question, Search};
+use crate::cover::{MANY, Question, Search};
 use crate::distances::Trip;
 use crate::problem::Problem;
 use crate::spare::open_spares;
 
 /// With at most this many clients to a center, nearly all would become witnesses anyway.
 const FEW_CLIENTS_PER_CENTER: usize = 12;
-
-/// Tuning hook.
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
-}
+/// How often a cover's centers are moved to the middle of their witnesses and checked again.
+const RECENTERINGS: usize = 3;
+/// The mean weight of the rows that one search hands to the next.
+const INHERITED_WEIGHT: f64 = 4.0;
 
 /// Witnesses, the best solution, and the solution that the next search starts from.
 pub struct Engine {
@@ -59,7 +58,7 @@ impl Engine {
             weights: HashMap::new(),
             rng: Rng::with_seed(seed),
         };
-        if problem.num_clients() as f64 <= knob("FEW", FEW_CLIENTS_PER_CENTER as f64) * p as f64 {
+        if problem.num_clients() <= FEW_CLIENTS_PER_CENTER * p {
             engine.add_witnesses(0..problem.num_clients() as u32);
         }
         engine.add_witnesses(witnesses.iter().chain(&far_apart).copied());
@@ -102,7 +101,24 @@ impl Engine {
         radius: f64,
         control: &Control,
     ) -> Result<Question, Stopped> {
-        Question::new(problem, &self.witnesses, radius, control)
+        if self.witnesses.len() <= MANY {
+            return Question::new(problem, &self.witnesses, radius, control);
+        }
+        // A center's clients lie together, so in this order a site's rows fall into few words.
+        let trips = self.trips_of(problem, &self.witnesses, control);
+        let mut order: Vec<_> =
+            trips.iter().map(|trip| trip.slot).zip(self.witnesses.iter().copied()).collect();
+        order.sort_unstable();
+        let clients: Vec<u32> = order.into_iter().map(|(_, client)| client).collect();
+        Question::new(problem, &clients, radius, control)
+    }
+
+    /// The trips of some witnesses to the current centers.
+    fn trips_of(&self, problem: &Problem, clients: &[u32], control: &Control) -> Vec<Trip> {
+        match self.trips.is_empty() {
+            true => problem.trips(Some(clients), &self.current, control),
+            false => clients.iter().map(|&client| self.trips[client as usize]).collect(),
+        }
     }
 
     /// Continues the question's `searches` for about `work` steps each, and returns the sites of a
@@ -143,6 +159,21 @@ impl Engine {
         Some(question.sites_of(&search.columns()))
     }
 
+    /// Makes use of a long search that found no cover. It has missed only a few clients, so its
+    /// centers may still beat the best, and they are a good start for the next search.
+    pub fn salvage(
+        &mut self,
+        problem: &Problem,
+        question: &Question,
+        search: &Search,
+        control: &Control,
+    ) {
+        self.learn(question, search);
+        let mut centers = question.sites_of(&search.columns());
+        self.recenter(problem, &mut centers, control);
+        self.adopt(problem, centers, f64::INFINITY, control);
+    }
+
     /// A search that starts from the columns most like the current centers, or `None` if the
     /// question plainly has no cover.
     fn begin_search(
@@ -156,11 +187,7 @@ impl Engine {
             return None;
         }
         let mut groups = vec![Vec::new(); self.current.len()];
-        let trips = match self.trips.is_empty() {
-            true => problem.trips(Some(&question.clients), &self.current, control),
-            false => question.clients.iter().map(|&client| self.trips[client as usize]).collect(),
-        };
-        for (row, trip) in trips.iter().enumerate() {
+        for (row, trip) in self.trips_of(problem, &question.clients, control).iter().enumerate() {
             if let Some(group) = groups.get_mut(trip.slot as usize) {
                 // Keeping a covered row comes before gaining any other.
                 group.push((row, if trip.distance <= question.radius { 1u64 << 20 } else { 1 }));
@@ -189,7 +216,7 @@ impl Engine {
     /// Keeps a faded copy of a search's weights for the next.
     fn learn(&mut self, question: &Question, search: &Search) {
         let mean = search.weights().map(f64::from).sum::<f64>() / question.clients.len() as f64;
-        let scale = (knob("FADE", 0.0) / mean).min(1.0);
+        let scale = (INHERITED_WEIGHT / mean).min(1.0);
         let faded = search.weights().map(|weight| 1 + (f64::from(weight - 1) * scale) as i32);
         self.weights =
             question.clients.iter().copied().zip(faded).filter(|pair| pair.1 > 1).collect();
@@ -207,7 +234,10 @@ impl Engine {
     ) {
         if self.knows_everyone(problem) {
             self.trips = problem.trips(None, &centers, control);
-            self.keep_if_best(&centers, self.trips.iter().fold(0.0, |radius, trip| trip.distance.max(radius)));
+            self.keep_if_best(
+                &centers,
+                self.trips.iter().fold(0.0, |radius, trip| trip.distance.max(radius)),
+            );
             self.current = centers;
             return;
         }
@@ -215,7 +245,7 @@ impl Engine {
             open_spares(problem, &mut centers, self.p, control);
         }
         let mut previous = f64::INFINITY;
-        for _ in 0..knob("LLOYD", 3.0) as usize {
+        for _ in 0..RECENTERINGS {
             self.recenter(problem, &mut centers, control);
             let known = self.witnesses.len();
             let radius = self.evaluate(problem, &centers, target, control);

@@ -38,7 +38,8 @@ pub fn open_spares(
             false => worst_clients(problem, centers, control),
         };
         queue.retain(|&(client, cost, _)| cost > 0.0 && !tried.contains(client));
-        let queue = queue.into_iter().map(|(client, cost, slot)| (cost.to_bits(), Reverse(client), slot));
+        let queue =
+            queue.into_iter().map(|(client, cost, slot)| (cost.to_bits(), Reverse(client), slot));
         let mut queue: BinaryHeap<_> = queue.collect();
         let mut relieved = rustc_hash::FxHashSet::default();
         let mut failures = 0;
@@ -81,7 +82,9 @@ type Waiting = (u32, f64, u32);
 
 fn worst_clients(problem: &Problem, centers: &[u32], control: &Control) -> Vec<Waiting> {
     let worst = (0u32..).zip(problem.stragglers(centers, control));
-    worst.filter_map(|(slot, worst)| worst.map(|worst| (worst.client, worst.distance, slot))).collect()
+    worst
+        .filter_map(|(slot, worst)| worst.map(|worst| (worst.client, worst.distance, slot)))
+        .collect()
 }
 
 /// Every client's trip, kept up to date as centers are added.
@@ -96,7 +99,9 @@ impl Everyone {
     fn update(&mut self, problem: &Problem, centers: &[u32], control: &Control) -> Vec<Waiting> {
         self.trips.resize(problem.num_clients(), Trip::NONE);
         let mut slots = self.slots;
-        for (old, new) in self.trips.iter_mut().zip(problem.trips(None, &centers[self.centers..], control)) {
+        for (old, new) in
+            self.trips.iter_mut().zip(problem.trips(None, &centers[self.centers..], control))
+        {
             if new.distance < old.distance {
                 *old = Trip { slot: self.slots + new.slot, ..new };
                 slots = slots.max(old.slot + 1);

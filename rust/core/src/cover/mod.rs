@@ -8,7 +8,7 @@ mod question;
 mod search;
 
 pub use matrix::CoverMatrix;
-pub use question::Question;
+pub use question::{MANY, Question};
 pub use search::Search;
 
 #[cfg(test)]

@@ -8,6 +8,9 @@ use crate::control::{Control, Stopped};
 use crate::distances::Coverage;
 use crate::problem::Problem;
 
+/// A question with more rows than this is for search only, which gains little from being minimal.
+pub const MANY: usize = 4000;
+
 /// Has a cover of p columns exactly when p usable sites serve all the given clients within the
 /// radius.
 ///
@@ -16,24 +19,27 @@ use crate::problem::Problem;
 pub struct Question {
     /// Included in the cover.
     pub radius: f64,
+    /// How many clients it was asked about.
+    pub num_asked: usize,
     /// The client of each row.
     pub clients: Vec<u32>,
     /// The site of each column.
     pub sites: Vec<u32>,
-    /// Free of dominated rows and columns.
+    /// Free of dominated rows and columns, unless it has [`MANY`] rows.
     pub matrix: Arc<CoverMatrix>,
     /// Roughly the elementary steps that building it took.
     pub work: u64,
 }
 
 impl Question {
-    /// Builds the matrix, and drops dominated sites and clients until none is left.
+    /// Builds the matrix, and drops dominated sites and clients in turn.
     pub fn new(
         problem: &Problem,
         clients: &[u32],
         radius: f64,
         control: &Control,
     ) -> Result<Self, Stopped> {
+        let num_asked = clients.len();
         let (mut clients, coverage) = problem.coverage(clients, radius, control)?;
         let Coverage { mut sites, balls: mut columns } = coverage;
         let mut work = 0;
@@ -41,19 +47,29 @@ impl Question {
             |names: &[u32], kept: &[u32]| kept.iter().map(|&at| names[at as usize]).collect();
         let rows = loop {
             work += 100 * (columns.num_words() + columns.len()) as u64;
-            let kept = maximal_rows(&columns, control)?;
+            let mut kept = maximal_rows(&columns, control)?;
+            if kept.len() > MANY {
+                // Columns that share rows then share words, which shortens the transposed rows.
+                kept.sort_by_cached_key(|&column| columns.members(column as usize).next());
+            }
             sites = keep(&sites, &kept);
             let rows = columns.transpose_rows(&kept);
             control.check()?;
             let kept = minimal_rows(&rows, control)?;
             columns = rows.transpose_rows(&kept);
-            if kept.len() == clients.len() {
+            let dropped = clients.len() - kept.len();
+            clients = keep(&clients, &kept);
+            if dropped == 0 {
                 break rows;
             }
-            clients = keep(&clients, &kept);
+            control.check()?;
+            if clients.len() > MANY && dropped < clients.len() / 16 {
+                break columns.transpose();
+            }
         };
         let matrix = Arc::new(CoverMatrix::from_bits(&rows, &columns));
-        Ok(Self { radius, clients, sites, matrix, work })
+        work += 10 * matrix.size() as u64;
+        Ok(Self { radius, num_asked, clients, sites, matrix, work })
     }
 
     /// The sites of the given columns.

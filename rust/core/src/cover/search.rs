@@ -288,12 +288,14 @@ impl Search {
         self.swap(matrix, slot, column);
         self.last_slot = slot;
 
-        if value <= 0 && !self.found() {
-            let row = self.uncovered[self.rng.usize(..self.uncovered.len())] as usize;
-            self.rows[row].weight += 1;
-            matrix.rows[row].iter().for_each(|&column| self.gain[column as usize] += 1);
-            self.work += matrix.rows[row].len() as u64;
-            self.total_weight += 1;
+        if value <= 0 {
+            for &row in &self.uncovered {
+                let columns = &matrix.rows[row as usize];
+                self.rows[row as usize].weight += 1;
+                columns.iter().for_each(|&column| self.gain[column as usize] += 1);
+                self.work += columns.len() as u64;
+            }
+            self.total_weight += self.uncovered.len() as i64;
             if self.total_weight > HEAVIEST {
                 self.rows.iter_mut().for_each(|row| row.weight = (row.weight + 1) / 2);
                 self.recount(matrix);

@@ -77,9 +77,10 @@ impl<T: Element> Cells for Typed<'_, T> {
         let mut best = Trip::NONE;
         for (slot, &site) in (0u32..).zip(centers) {
             let distance = self.distance(row[site as usize]);
-            if distance < best.distance {
-                best = Trip { slot, distance };
-            }
+            // Without a branch to mispredict, the cache misses of many centers overlap.
+            let nearer = distance < best.distance;
+            best.slot = std::hint::select_unpredictable(nearer, slot, best.slot);
+            best.distance = if nearer { distance } else { best.distance };
         }
         // Adding zero turns -0.0 into 0.0.
         Trip { distance: best.distance + 0.0, ..best }

@@ -6,7 +6,6 @@
 use super::bound::{Bound, to_integers};
 use crate::control::Control;
 use crate::cover::CoverMatrix;
-use crate::engine::knob;
 
 const SWEEPS_PER_CHECK: usize = 10;
 
@@ -27,7 +26,9 @@ pub struct Ascent {
 
 impl Ascent {
     pub fn new(matrix: &CoverMatrix) -> Self {
-        let penalty = knob("PENALTY", 1.0) as f32;
+        // Too high a penalty makes the ascent oscillate, and the sooner the longer the rows are.
+        let row_length = matrix.size() as f32 / matrix.rows.len().max(1) as f32;
+        let penalty = (2.2 / row_length.sqrt()).clamp(0.18, 0.45);
         Self {
             duals: vec![0.0; matrix.rows.len()],
             pull: vec![-penalty; matrix.columns.len()],
@@ -59,9 +60,6 @@ impl Ascent {
             self.check(matrix);
             self.work +=
                 (2 * SWEEPS_PER_CHECK + 6) as u64 * (matrix.size() + 8 * self.duals.len()) as u64;
-            if knob("TRACE", 0.0) > 1.0 {
-                eprintln!("ascent {} {:.3} {:.3}", self.work, self.best.0, self.ceiling);
-            }
         }
     }
 

@@ -8,13 +8,18 @@ use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 
-use super::inverse::Real;
 use super::model::{GONE, Model, RowInfo};
 use super::proof::Split;
 use super::simplex::{Basis, Ending, Workspace};
-use crate::engine::knob;
 
-/// A set of columns, and how much of it the LP opens.
+/// A pair's history is trusted once each side was seen this often.
+const RELIABLE: u32 = 2;
+const MOST_PROBES: usize = 8;
+const PROBE_PIVOTS: u32 = 25;
+/// The choice is made once this many candidates in a row were no better.
+const LOOKAHEAD: usize = 4;
+
+/// A set of columns to branch on.
 #[derive(Clone)]
 pub struct Branch {
     pub split: Split,
@@ -52,11 +57,9 @@ impl History {
         if self.pairs.len() == Self::MOST_PAIRS {
             self.pairs.clear();
         }
-        let decay = knob_decay();
-        for (mean, decay) in [
-            (&mut self.pairs.entry(key).or_default()[side], decay),
-            (&mut self.overall[side], 0.999),
-        ] {
+        for (mean, decay) in
+            [(&mut self.pairs.entry(key).or_default()[side], 0.9), (&mut self.overall[side], 0.999)]
+        {
             mean.gains = mean.gains * decay + gain.max(0.0);
             mean.scales = mean.scales * decay + scale;
             mean.count = mean.count.saturating_add(1);
@@ -73,28 +76,6 @@ impl History {
         };
         ([gain(0), gain(1)], known[0].count.min(known[1].count))
     }
-}
-
-pub struct Knobs {
-    pub decay: f64,
-    pub reliable: u32,
-    pub probes: f64,
-    pub pivots: u32,
-    pub power: f64,
-    pub look: usize,
-    pub deep: f64,
-}
-pub static KNOBS: std::sync::LazyLock<Knobs> = std::sync::LazyLock::new(|| Knobs {
-    decay: knob("DECAY", 0.9),
-    reliable: knob("RELIABLE", 2.0) as u32,
-    probes: knob("PROBES", 8.0),
-    pivots: knob("PIVOTS", 25.0) as u32,
-    power: knob("POWER", 0.25),
-    look: knob("LOOK", 4.0) as usize,
-    deep: knob("DEEP", 0.0),
-});
-fn knob_decay() -> f64 {
-    KNOBS.decay
 }
 
 fn merit(gains: [f64; 2]) -> f64 {
@@ -128,7 +109,7 @@ fn candidates(
         }
     }
     let solution = basis.solution();
-    let mut shared: Vec<Real> = vec![0.0; basis.tight.len()];
+    let mut shared: Vec<f64> = vec![0.0; basis.tight.len()];
     let (mut partners, mut found) = (Vec::new(), Vec::new());
     for first in (0..basis.tight.len() as u16).filter(|&at| counts(at)) {
         let row = basis.tight[first as usize];
@@ -145,19 +126,12 @@ fn candidates(
             }
         }
         for second in partners.drain(..) {
-            let open = f64::from(std::mem::take(&mut shared[second as usize]));
+            let open = std::mem::take(&mut shared[second as usize]);
             if (0.02..0.98).contains(&open) {
                 let other = basis.tight[second as usize];
-                let duals = f64::from(basis.duals[first as usize] + 1e-3)
-                    * f64::from(basis.duals[second as usize] + 1e-3);
+                let duals =
+                    (basis.duals[first as usize] + 1e-3) * (basis.duals[second as usize] + 1e-3);
                 let weight = duals.sqrt().sqrt();
-                let weight = if KNOBS.power == 0.5 {
-                    weight * weight
-                } else if KNOBS.power == 0.0 {
-                    1.0
-                } else {
-                    weight
-                };
                 let key = model.info[row as usize].key.wrapping_add(model.info[other as usize].key);
                 let scales = [weight * (1.0 - open), weight * open];
                 found.push(Candidate {
@@ -212,9 +186,7 @@ pub fn choose(
             key: candidate.key,
             scales: candidate.scales,
         };
-        let (merit, bases) = if candidate.observations >= KNOBS.reliable
-            && (KNOBS.deep == 0.0 || room < KNOBS.deep)
-        {
+        let (merit, bases) = if candidate.observations >= RELIABLE {
             (candidate.merit, None)
         } else {
             probes += 1;
@@ -230,7 +202,7 @@ pub fn choose(
         if best.as_ref().is_none_or(|best| merit > best.0) {
             (best, since_best) = (Some((merit, (branch, bases))), 0);
         }
-        if closes || since_best >= KNOBS.look || f64::from(probes) >= KNOBS.probes {
+        if closes || since_best >= LOOKAHEAD || probes >= MOST_PROBES {
             break;
         }
     }
@@ -249,10 +221,10 @@ fn probe(
     space.work += basis.bytes() as u64 / 16;
     model.push_row(&branch.columns, branch.row(0));
     sides[0].extend(model);
-    let some = sides[0].solve(model, cutoff, KNOBS.pivots, space);
+    let some = sides[0].solve(model, cutoff, PROBE_PIVOTS, space);
     model.pop_row();
     branch.columns.iter().for_each(|&column| sides[1].close(column as usize));
-    let none = sides[1].solve(model, cutoff, KNOBS.pivots, space);
+    let none = sides[1].solve(model, cutoff, PROBE_PIVOTS, space);
     let gain = |side: usize, ending| match ending {
         Ending::Stuck => f64::INFINITY,
         _ => (sides[side].objective - basis.objective).max(0.0),

@@ -4,16 +4,19 @@
 //! Half the sum of some rows is a valid row. Rounding its coefficients up keeps it valid since
 //! `x >= 0`, and then its left side is whole, so its right side can be rounded up too.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
-use super::inverse::Real;
 use super::model::Model;
 use super::simplex::Basis;
 use crate::bits::ones;
-use crate::engine::knob;
 
 /// A sum of rows is violated by half of what its surplus and its odd columns leave of 1.
-const MOST_LOSS: Real = 0.9;
+const MOST_LOSS: f64 = 0.9;
+/// Cuts with a larger right-hand side are dense, and slow the LP more than they lift it.
+const MOST_NEEDS: u32 = 14;
+/// Each takes the columns in another order.
+const ELIMINATIONS: usize = 3;
+const MOST_USES: usize = 2;
 
 /// A row derived from others.
 pub struct Cut {
@@ -51,8 +54,10 @@ struct Sum {
     /// Bits for the basic columns with an odd coefficient, then bits for the rows in the sum.
     bits: Vec<u64>,
     odd: bool,
-    surplus: Real,
+    /// How many rows it has.
     size: u32,
+    /// Makes sums with slack or long rows the last to be used as pivots.
+    penalty: u32,
 }
 
 /// Up to `most` cuts that the basis's solution violates, the deepest first. Adds to `work`.
@@ -63,71 +68,66 @@ pub fn separate(
     rng: &mut fastrand::Rng,
     work: &mut u64,
 ) -> Vec<Cut> {
-    let mut support: Vec<(u16, Real)> =
+    let mut support: Vec<(u16, f64)> =
         basis.basic.iter().copied().zip(basis.values.iter().copied()).collect();
     support.retain(|&(_, value)| value > 1e-3);
     let rows: Vec<u16> =
-        (0..model.height() as u16).filter(|&row| basis.surplus[row as usize] < 0.5).collect();
-    let most_needs = knob("CUTNEEDS", 20.0) as u32;
+        (0..model.height() as u16).filter(|&row| basis.surplus[row as usize] < 0.3).collect();
 
-    let mut found: Vec<(Real, Vec<u16>)> = Vec::new();
-    let mut seen = HashSet::new();
-    for attempt in 0..knob("CUTTRIES", 3.0) as usize {
+    let mut found: Vec<(f64, Vec<u16>)> = Vec::new();
+    let (mut seen, mut holders) = (FxHashSet::default(), Vec::new());
+    for attempt in 0..ELIMINATIONS {
         let noise = if attempt == 0 { 0.0 } else { 1.0 };
         support.sort_by_cached_key(|&(_, value)| {
-            std::cmp::Reverse((value * (1.0 + noise * rng.f32() as Real)).to_bits())
+            std::cmp::Reverse((value * (1.0 + noise * rng.f64())).to_bits())
         });
         let split = support.len().div_ceil(64);
         let mut sums = initial_sums(model, basis, &support, &rows);
         rng.shuffle(&mut sums);
-        let mut consider = |sum: &mut Sum| {
-            let members = |bits| positions(bits).map(|at| rows[at]);
-            (sum.surplus, sum.size) = (0.0, 0);
-            for row in members(&sum.bits[split..]) {
-                sum.surplus += basis.surplus[row as usize].max(0.0);
-                sum.size += model.info[row as usize].needs;
-            }
+        let mut consider = |sum: &Sum| {
             let add =
-                |loss: Real, at: usize| Some(loss + support[at].1).filter(|&loss| loss < MOST_LOSS);
-            if sum.odd
-                && sum.surplus < MOST_LOSS
-                && sum.size < 2 * most_needs
-                && let Some(loss) = positions(&sum.bits[..split]).try_fold(sum.surplus, add)
-            {
-                let parents: Vec<u16> = members(&sum.bits[split..]).collect();
-                if seen.insert(parents.clone()) {
-                    found.push(((1.0 - loss) / (sum.size as Real).sqrt(), parents));
-                }
+                |loss: f64, at: usize| Some(loss + support[at].1).filter(|&loss| loss < MOST_LOSS);
+            let Some(mut loss) = positions(&sum.bits[..split]).try_fold(0.0, add) else { return };
+            let parents: Vec<u16> = positions(&sum.bits[split..]).map(|at| rows[at]).collect();
+            loss += parents.iter().map(|&row| basis.surplus[row as usize].max(0.0)).sum::<f64>();
+            let size: usize = parents.iter().map(|&row| model.rows[row as usize].len()).sum();
+            let needs: u32 = parents.iter().map(|&row| model.info[row as usize].needs).sum();
+            if loss < MOST_LOSS && needs < 2 * MOST_NEEDS && seen.insert(parents.clone()) {
+                found.push(((1.0 - loss) / (size as f64).sqrt(), parents));
             }
         };
         for at in 0..support.len() {
             let has = |sum: &Sum| sum.bits[at / 64] >> (at % 64) & 1 == 1;
-            let price = |&row: &usize| sums[row].size + (sums[row].surplus * 50.0) as u32;
-            let Some(pivot) = (0..sums.len()).filter(|&row| has(&sums[row])).min_by_key(price)
+            holders.clear();
+            holders.extend((0..sums.len()).filter(|&row| has(&sums[row])));
+            let Some(&pivot) =
+                holders.iter().min_by_key(|&&row| sums[row].size + sums[row].penalty)
             else {
                 continue;
             };
-            let pivot = sums.swap_remove(pivot);
-            *work += 4 * sums.len() as u64;
-            sums.retain_mut(|sum| {
-                if has(sum) {
-                    sum.bits.iter_mut().zip(&pivot.bits).for_each(|(bits, other)| *bits ^= other);
-                    sum.odd ^= pivot.odd;
+            let pivot = sums[pivot].clone();
+            *work += (2 * sums.len() + 40 * holders.len()) as u64;
+            for &row in holders.iter().rev() {
+                let sum = &mut sums[row];
+                sum.bits.iter_mut().zip(&pivot.bits).for_each(|(bits, other)| *bits ^= other);
+                sum.odd ^= pivot.odd;
+                sum.penalty = sum.penalty.max(pivot.penalty);
+                sum.size = sum.bits[split..].iter().map(|bits| bits.count_ones()).sum();
+                if sum.size == 0 || sum.size > 3 * MOST_NEEDS {
+                    sums.swap_remove(row);
+                } else if sum.odd && sum.size < 2 * MOST_NEEDS {
                     consider(sum);
-                    *work += 100;
                 }
-                sum.size < 4 * most_needs && sum.surplus < 1.0
-            });
+            }
         }
     }
 
     // Cuts from the same few rows say much the same, so each row may father only a few.
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut uses = vec![0; model.height()];
-    let most_uses = knob("CUTUSES", 2.0) as usize;
     found.retain(|(_, parents)| {
         let fresh = parents.iter().map(|&row| uses[row as usize]).sum::<usize>()
-            <= most_uses * parents.len();
+            <= MOST_USES * parents.len();
         if fresh {
             parents.iter().for_each(|&row| uses[row as usize] += 1);
         }
@@ -147,7 +147,7 @@ fn positions(bits: &[u64]) -> impl Iterator<Item = usize> {
         .flat_map(|(at, &word)| ones(word).map(move |bit| 64 * at + bit as usize))
 }
 
-fn initial_sums(model: &Model, basis: &Basis, support: &[(u16, Real)], rows: &[u16]) -> Vec<Sum> {
+fn initial_sums(model: &Model, basis: &Basis, support: &[(u16, f64)], rows: &[u16]) -> Vec<Sum> {
     let split = support.len().div_ceil(64);
     let mut position = vec![usize::MAX; model.width()];
     support.iter().enumerate().for_each(|(at, &(column, _))| position[column as usize] = at);
@@ -156,8 +156,9 @@ fn initial_sums(model: &Model, basis: &Basis, support: &[(u16, Real)], rows: &[u
         bits[split + at / 64] = 1 << (at % 64);
         let odd = model.rows[row as usize].iter().map(|&column| position[column as usize]);
         odd.filter(|&at| at != usize::MAX).for_each(|at| bits[at / 64] ^= 1 << (at % 64));
-        let size = model.info[row as usize].needs;
-        Sum { bits, odd: size % 2 == 1, surplus: basis.surplus[row as usize].max(0.0), size }
+        let needs = model.info[row as usize].needs;
+        let penalty = needs - 1 + (50.0 * basis.surplus[row as usize]) as u32;
+        Sum { bits, odd: needs % 2 == 1, size: 1, penalty }
     };
     rows.iter().enumerate().map(sum).collect()
 }

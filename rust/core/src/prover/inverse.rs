@@ -1,15 +1,11 @@
 //! The dense inverse of a basis's kernel, which grows and shrinks by a row or a column.
 
-/// Single precision halves the memory traffic of a pivot. It is safe because the simplex method
-/// only suggests duals.
-pub type Real = f64;
-
 const LANES: usize = 16;
 
 /// Rows are padded with zeros to whole vectors.
 #[derive(Default)]
 pub struct Inverse {
-    cells: Vec<Real>,
+    cells: Vec<f64>,
     stride: usize,
     height: usize,
     width: usize,
@@ -39,7 +35,7 @@ impl Inverse {
     }
 
     pub fn bytes(&self) -> usize {
-        self.cells.capacity() * size_of::<Real>()
+        self.cells.capacity() * size_of::<f64>()
     }
 
     /// The length of a row with its padding.
@@ -49,7 +45,7 @@ impl Inverse {
     }
 
     #[inline]
-    pub fn row(&self, row: usize) -> &[Real] {
+    pub fn row(&self, row: usize) -> &[f64] {
         &self.cells[row * self.stride..][..self.padded()]
     }
 
@@ -64,7 +60,7 @@ impl Inverse {
 
     /// Appends `factor` times `row`.
     #[inline]
-    pub fn push_row(&mut self, row: &[Real], factor: Real) {
+    pub fn push_row(&mut self, row: &[f64], factor: f64) {
         self.cells.extend(row.iter().map(|cell| cell * factor));
         self.height += 1;
         self.cells.resize(self.height * self.stride, 0.0);
@@ -94,11 +90,11 @@ impl Inverse {
     pub fn eliminate(
         &mut self,
         columns: &[u16],
-        sign: Real,
-        pivot_row: &[Real],
+        sign: f64,
+        pivot_row: &[f64],
         support: &[u16],
-        pivot: Real,
-        out: &mut Vec<[Real; 2]>,
+        pivot: f64,
+        out: &mut Vec<[f64; 2]>,
     ) {
         out.clear();
         if self.height == 0 {
@@ -107,7 +103,7 @@ impl Inverse {
         let sparse = 12 * support.len() < self.width;
         let reciprocal = 1.0 / pivot;
         for row in self.cells.chunks_exact_mut(self.stride) {
-            let sum = sign * columns.iter().map(|&column| row[column as usize]).sum::<Real>();
+            let sum = sign * columns.iter().map(|&column| row[column as usize]).sum::<f64>();
             let sum = if sum.abs() > NOISE { sum } else { 0.0 };
             let factor = sum * reciprocal;
             let product = if sparse {
@@ -129,18 +125,18 @@ impl Inverse {
 }
 
 /// Smaller values are taken for rounding errors. Zeroing them keeps sparse bases sparse.
-pub const NOISE: Real = 1e-11;
+pub const NOISE: f64 = 1e-11;
 
 #[inline(always)]
-fn total(lanes: [Real; LANES]) -> Real {
-    let half: [Real; 8] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 8]);
-    let quarter: [Real; 4] = std::array::from_fn(|lane| half[lane] + half[lane + 4]);
+fn total(lanes: [f64; LANES]) -> f64 {
+    let half: [f64; 8] = std::array::from_fn(|lane| lanes[lane] + lanes[lane + 8]);
+    let quarter: [f64; 4] = std::array::from_fn(|lane| half[lane] + half[lane + 4]);
     (quarter[0] + quarter[2]) + (quarter[1] + quarter[3])
 }
 
 /// The product of two padded rows.
 #[inline(always)]
-pub fn dot(left: &[Real], right: &[Real]) -> Real {
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let mut lanes = [0.0; LANES];
     for (left, right) in left.as_chunks::<LANES>().0.iter().zip(right.as_chunks::<LANES>().0) {
         lanes = std::array::from_fn(|lane| lanes[lane] + left[lane] * right[lane]);
@@ -149,7 +145,7 @@ pub fn dot(left: &[Real], right: &[Real]) -> Real {
 }
 
 #[inline(always)]
-fn dot_and_subtract(row: &mut [Real], other: &[Real], factor: Real) -> Real {
+fn dot_and_subtract(row: &mut [f64], other: &[f64], factor: f64) -> f64 {
     let mut lanes = [0.0; LANES];
     for (cells, &other) in
         row.as_chunks_mut::<LANES>().0.iter_mut().zip(other.as_chunks::<LANES>().0)
@@ -164,6 +160,6 @@ fn dot_and_subtract(row: &mut [Real], other: &[Real], factor: Real) -> Real {
 
 /// Adds `factor` times `other` to `row`.
 #[inline(always)]
-pub fn add_scaled(row: &mut [Real], other: &[Real], factor: Real) {
+pub fn add_scaled(row: &mut [f64], other: &[f64], factor: f64) {
     row.iter_mut().zip(other).for_each(|(cell, other)| *cell += factor * other);
 }

@@ -9,33 +9,15 @@ use super::model::{CAPACITY, GONE, Model, RowInfo, renumber};
 use super::proof::{Split, Step};
 use super::simplex::{Basis, Ending, Workspace};
 use crate::cover::CoverMatrix;
-use crate::engine::knob;
 
 /// The LP runs this far past the budget, so that rounding the duals rarely undoes the bound.
 const MARGIN: f64 = 2e-3;
 /// Pivots between two looks at the clock.
 const PIVOTS_PER_TURN: u32 = 100;
-
-pub struct Knobs {
-    rounds: u32,
-    local: u32,
-    gain: f64,
-    localroom: f64,
-    drop: f32,
-    most: f64,
-    every: u32,
-    trace: bool,
-}
-pub static KNOBS: std::sync::LazyLock<Knobs> = std::sync::LazyLock::new(|| Knobs {
-    rounds: knob("ROUNDS", 30.0) as u32,
-    local: knob("LOCAL", 0.0) as u32,
-    gain: knob("CUTGAIN", 0.02),
-    localroom: knob("LOCALROOM", 0.0),
-    drop: knob("DROP", 0.01) as f32,
-    most: knob("CUTMOST", 0.2),
-    every: knob("EVERY", 1.0) as u32,
-    trace: knob("TRACE", 0.0) > 0.0,
-});
+const ROOT_CUT_ROUNDS: u32 = 60;
+const NODE_CUT_ROUNDS: u32 = 1;
+/// A cut with more surplus than this leaves the model.
+const IDLE_SURPLUS: f64 = 0.01;
 
 /// What the nodes of one tree share.
 pub struct Context<'a> {
@@ -74,6 +56,8 @@ pub struct Node {
     origin: Option<Origin>,
     cut_rounds: u32,
     before_cuts: f64,
+    /// A running mean of what rounds of cuts have gained.
+    cut_gain: f64,
     turns: u32,
     restarted: bool,
     pub depth: u32,
@@ -88,8 +72,9 @@ impl Node {
             model,
             implied: Vec::new(),
             origin: None,
-            cut_rounds: KNOBS.rounds,
+            cut_rounds: ROOT_CUT_ROUNDS,
             before_cuts: f64::NEG_INFINITY,
+            cut_gain: f64::INFINITY,
             turns: 0,
             restarted: false,
             depth: 0,
@@ -146,7 +131,6 @@ impl Node {
         }
         let drifted = ending == Ending::Stuck || self.basis.objective - bound.value() > 0.05;
         if drifted && !std::mem::replace(&mut self.restarted, true) {
-            if KNOBS.trace { eprintln!("restart {ending:?} {} {} depth {}", self.basis.objective, bound.value(), self.depth); }
             self.basis = Basis::new(&self.model, self.basis.closed.clone());
             self.turns = 0;
             return Turn::Again;
@@ -156,18 +140,6 @@ impl Node {
         }
         self.shrink();
         space.work += 4 * self.model.size() as u64;
-        if KNOBS.trace && self.depth == 0 {
-            eprintln!(
-                "root {} x {} nnz {} k {} z {:.4} bound {:.4} pivots {}",
-                self.model.height(),
-                self.model.width(),
-                self.model.size(),
-                self.basis.basic.len(),
-                self.basis.objective,
-                bound.value(),
-                space.pivots
-            );
-        }
         if ending == Ending::Optimal && self.add_cuts(cutoff, space, steps) {
             return Turn::Again;
         }
@@ -211,7 +183,7 @@ impl Node {
         let new_columns = renumber(stays.into_iter());
         let new_rows = renumber(model.info.iter().enumerate().map(|(row, info)| {
             let idle = if info.is_cut {
-                basis.surplus[row] as f32 > KNOBS.drop
+                basis.surplus[row] > IDLE_SURPLUS
             } else {
                 self.implied.contains(&info.id)
             };
@@ -226,15 +198,17 @@ impl Node {
     fn add_cuts(&mut self, cutoff: f64, space: &mut Workspace, steps: &mut Vec<Step>) -> bool {
         let objective = self.basis.objective;
         let gain = objective - std::mem::replace(&mut self.before_cuts, objective);
-        if self.cut_rounds == 0
-            || gain < KNOBS.gain * (cutoff - objective)
-            || self.model.height() > CAPACITY / 2
+        self.cut_gain = if self.cut_gain.is_finite() { (self.cut_gain + gain) / 2.0 } else { gain };
+        // A subtree grows exponentially with its room, so the more room, the less gain repays a round.
+        let room = cutoff - objective;
+        let least_gain = (0.1 * room).min(0.08 / room.max(1.0).powi(2)).max(0.002 * room);
+        if self.cut_rounds == 0 || self.cut_gain < least_gain || self.model.height() > CAPACITY / 2
         {
             return false;
         }
         self.cut_rounds -= 1;
         let mut rng = fastrand::Rng::with_seed(self.num_ids.into());
-        let most = 10 + (self.basis.basic.len() as f64 * KNOBS.most) as usize;
+        let most = 10 + self.basis.basic.len() / 5;
         let cuts = separate(&self.model, &self.basis, most, &mut rng, &mut space.work);
         if cuts.is_empty() {
             return false;
@@ -305,10 +279,8 @@ impl Node {
         let [some, none] =
             tried.unwrap_or_else(|| [self.basis.clone(), std::mem::take(&mut self.basis)]);
         self.depth += 1;
-        let local = self.depth % KNOBS.every == 0 && self.depth as f64 <= KNOBS.localroom;
-        (self.cut_rounds, self.before_cuts) =
-            (if local { KNOBS.local } else { 0 }, f64::NEG_INFINITY);
-        (self.turns, self.restarted) = (0, false);
+        (self.cut_rounds, self.before_cuts) = (NODE_CUT_ROUNDS, f64::NEG_INFINITY);
+        (self.turns, self.restarted, self.cut_gain) = (0, false, f64::INFINITY);
         let mut other = Self {
             model: self.model.clone(),
             basis: none,

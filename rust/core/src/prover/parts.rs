@@ -115,9 +115,14 @@ impl Prover {
         std::mem::take(&mut self.effort)
     }
 
-    /// The closed share of the current tree.
-    pub fn progress(&self) -> f64 {
-        self.tree.as_ref().map_or(0.0, Tree::progress)
+    /// The closed share of the current tree, once it has enough nodes for that to mean something.
+    pub fn progress(&self) -> Option<f64> {
+        self.tree.as_ref()?.progress()
+    }
+
+    /// Whether the LP seems to have a solution of at most p, so that it cannot refute.
+    pub fn is_beyond_lp(&self) -> bool {
+        self.ascent.as_ref().is_some_and(|ascent| ascent.ceiling <= self.p as f64)
     }
 
     /// Refutes the question if these duals, from any source, do so in integer arithmetic.

@@ -4,16 +4,16 @@
 //! Only the tight rows and the basic columns form a matrix that needs inverting. That kernel is a
 //! tenth of a full tableau's size, so its dense inverse stays in cache and is cheap to copy.
 
-use super::inverse::{Inverse, NOISE, Real, add_scaled, dot};
+use super::inverse::{Inverse, NOISE, add_scaled, dot};
 use super::model::{CAPACITY, GONE, Model, survivors};
 
-const FEASIBLE: Real = 1e-6;
-const DUAL_SLACK: Real = 1e-8;
-const SMALLEST_PIVOT: Real = 1e-6;
+const FEASIBLE: f64 = 1e-6;
+const DUAL_SLACK: f64 = 1e-8;
+const SMALLEST_PIVOT: f64 = 1e-6;
 /// Costs fall short of 1 by up to this much, at random, because ties stall the method.
-const PERTURBATION: Real = 2e-5;
+const PERTURBATION: f64 = 2e-5;
 /// A pivot that differs by this share between its row and its column calls for a new inverse.
-const DRIFT: Real = 1e-6;
+const DRIFT: f64 = 1e-6;
 
 /// Why [`Basis::solve`] returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,13 +35,13 @@ enum Variable {
 
 /// One thread's scratch space and counters.
 pub struct Workspace {
-    pivot_row: Vec<Real>,
+    pivot_row: Vec<f64>,
     support: Vec<u16>,
     entering: Vec<u16>,
-    by_kernel: Vec<[Real; 2]>,
-    by_column: Box<[Real; CAPACITY]>,
-    by_row: Box<[[Real; 2]; CAPACITY]>,
-    scores: Vec<Real>,
+    by_kernel: Vec<[f64; 2]>,
+    by_column: Box<[f64; CAPACITY]>,
+    by_row: Box<[[f64; 2]; CAPACITY]>,
+    scores: Vec<f64>,
     pub pivots: u64,
     pub lp_solves: u64,
     pub work: u64,
@@ -71,35 +71,35 @@ pub struct Basis {
     inverse: Inverse,
     /// The tight rows, and their duals.
     pub tight: Vec<u16>,
-    pub duals: Vec<Real>,
+    pub duals: Vec<f64>,
     /// The basic columns, their values and their steepest-edge weights.
     pub basic: Vec<u16>,
-    pub values: Vec<Real>,
-    column_weights: Vec<Real>,
+    pub values: Vec<f64>,
+    column_weights: Vec<f64>,
     /// For each row, its kernel position or [`GONE`], its surplus and its weight.
     pub row_position: Vec<u16>,
-    pub surplus: Vec<Real>,
-    row_weights: Vec<Real>,
+    pub surplus: Vec<f64>,
+    row_weights: Vec<f64>,
     /// For each column, its reduced cost, which is infinite if it is basic or closed.
-    reduced: Vec<Real>,
+    reduced: Vec<f64>,
     /// Columns that may not open. They leave the model once they have left the basis.
     pub closed: Vec<bool>,
     pub objective: f64,
     stale: bool,
 }
 
-fn cost(model: &Model, column: usize) -> Real {
+fn cost(model: &Model, column: usize) -> f64 {
     let hash = model.column_ids[column].wrapping_add(1).wrapping_mul(0x9e37_79b9);
-    1.0 - PERTURBATION * (hash >> 16) as Real / 65536.0
+    1.0 - PERTURBATION * (hash >> 16) as f64 / 65536.0
 }
 
 impl Basis {
     /// No column is basic and all duals are zero.
     pub fn new(model: &Model, closed: Vec<bool>) -> Self {
-        let reduced = |column| if closed[column] { Real::INFINITY } else { cost(model, column) };
+        let reduced = |column| if closed[column] { f64::INFINITY } else { cost(model, column) };
         Self {
             row_position: vec![GONE; model.height()],
-            surplus: model.info.iter().map(|row| -(row.needs as Real)).collect(),
+            surplus: model.info.iter().map(|row| -(row.needs as f64)).collect(),
             row_weights: vec![1.0; model.height()],
             reduced: (0..model.width()).map(reduced).collect(),
             closed,
@@ -117,11 +117,11 @@ impl Basis {
     }
 
     pub fn close(&mut self, column: usize) {
-        (self.closed[column], self.reduced[column]) = (true, Real::INFINITY);
+        (self.closed[column], self.reduced[column]) = (true, f64::INFINITY);
     }
 
     /// The value of every column.
-    pub fn solution(&self) -> Vec<Real> {
+    pub fn solution(&self) -> Vec<f64> {
         let mut solution = vec![0.0; self.closed.len()];
         self.basic.iter().zip(&self.values).for_each(|(&column, &x)| solution[column as usize] = x);
         solution
@@ -132,7 +132,7 @@ impl Basis {
         let mut position = vec![GONE; model.width()];
         (0u16..).zip(&self.basic).for_each(|(at, &column)| position[column as usize] = at);
         for row in self.surplus.len()..model.height() {
-            let mut surplus = -(model.info[row].needs as Real);
+            let mut surplus = -(model.info[row].needs as f64);
             let mut change = vec![0.0; self.inverse.padded()];
             for at in model.rows[row].iter().map(|&column| position[column as usize]) {
                 if at != GONE && !self.stale {
@@ -188,7 +188,7 @@ impl Basis {
 
     /// The basic variable that is farthest out of bounds along its edge, and its value.
     #[inline(always)]
-    fn choose_leaving(&self, scores: &mut Vec<Real>) -> Option<(Variable, Real)> {
+    fn choose_leaving(&self, scores: &mut Vec<f64>) -> Option<(Variable, f64)> {
         scores.clear();
         scores.extend(self.surplus.iter().zip(&self.row_weights).map(|(&surplus, weight)| {
             if surplus < -FEASIBLE { surplus * surplus / weight } else { 0.0 }
@@ -228,7 +228,7 @@ impl Basis {
             if change.abs() > NOISE {
                 support.push(at as u16);
                 let (columns, change) = (&model.rows[row as usize], *change);
-                columns.iter().for_each(|&column| by_column[column as usize] -= change);
+                scatter(by_column, columns, |sum| *sum -= change);
                 space.work += columns.len() as u64 / 2 + 6;
             } else {
                 *change = 0.0;
@@ -238,7 +238,7 @@ impl Basis {
 
     /// The entering variable: the largest pivot among those whose ratio is nearly the least.
     #[inline(always)]
-    fn choose_entering(&self, sign: Real, space: &mut Workspace) -> Option<Variable> {
+    fn choose_entering(&self, sign: f64, space: &mut Workspace) -> Option<Variable> {
         let Workspace { pivot_row, by_column, scores, .. } = space;
         let groups = [(&self.reduced[..], &by_column[..]), (&self.duals[..], &pivot_row[..])];
         scores.clear();
@@ -268,7 +268,7 @@ impl Basis {
         &mut self,
         model: &Model,
         leaving: Variable,
-        value: Real,
+        value: f64,
         entering: Variable,
         space: &mut Workspace,
     ) {
@@ -310,16 +310,13 @@ impl Basis {
                 *cost = if next > 0.0 { next } else { 0.0 };
             }
         }
-        self.objective -= f64::from(dual_step * value);
+        self.objective -= dual_step * value;
 
         self.inverse.eliminate(&space.entering, sign, pivot_row, support, pivot, by_kernel);
         for (&column, &[change, product]) in self.basic.iter().zip(by_kernel.iter()) {
             if change != 0.0 || product != 0.0 {
                 let rows = model.column(column as usize);
-                for &row in rows {
-                    let sums = &mut by_row[row as usize];
-                    *sums = [sums[0] + change, sums[1] + product];
-                }
+                scatter(by_row, rows, |sums| *sums = [sums[0] + change, sums[1] + product]);
                 space.work += rows.len() as u64 / 2 + 6;
             }
         }
@@ -350,7 +347,7 @@ impl Basis {
                 self.basic.push(column as u16);
                 self.values.push(step);
                 self.column_weights.push(weight);
-                self.reduced[column] = Real::INFINITY;
+                self.reduced[column] = f64::INFINITY;
             }
             Variable::Surplus(at) => {
                 self.inverse.swap_remove_column(at);
@@ -381,15 +378,26 @@ impl Basis {
     }
 }
 
+/// Updates the cells at `positions`, in an unrolled loop.
+#[inline(always)]
+fn scatter<T>(cells: &mut [T; CAPACITY], positions: &[u16], update: impl Fn(&mut T)) {
+    let (blocks, rest) = positions.as_chunks::<4>();
+    for &block in blocks {
+        block.into_iter().for_each(|at| update(&mut cells[at as usize]));
+    }
+    rest.iter().for_each(|&at| update(&mut cells[at as usize]));
+}
+
 /// The position of the largest score, if it is positive.
 #[inline(always)]
-fn first_largest(scores: &[Real]) -> Option<usize> {
-    // Positive floats are ordered as their bits are, and an integer maximum vectorises.
-    let largest = scores.iter().fold(0, |largest, score| largest.max((*score as f32).to_bits() as i32));
+fn first_largest(scores: &[f64]) -> Option<usize> {
+    // Single precision is enough to choose by. Positive floats are ordered as their bits are, and an integer maximum vectorises.
+    let largest =
+        scores.iter().fold(0, |largest, score| largest.max((*score as f32).to_bits() as i32));
     if largest == 0 {
         return None;
     }
-    let is_largest = |score: &Real| (*score as f32).to_bits() as i32 == largest;
+    let is_largest = |score: &f64| (*score as f32).to_bits() as i32 == largest;
     let block = scores
         .chunks(32)
         .position(|block| block.iter().fold(false, |any, s| any | is_largest(s)))?;

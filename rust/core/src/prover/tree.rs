@@ -31,6 +31,7 @@ struct State {
     proof_bytes: usize,
     /// The closed share of the tree, if each branch halves it.
     closed: f64,
+    nodes: u64,
     effort: Effort,
 }
 
@@ -59,6 +60,7 @@ impl Tree {
             records: record.then(|| vec![Record::default()]),
             proof_bytes: 0,
             closed: 0.0,
+            nodes: 0,
             effort: Effort::default(),
         };
         Self {
@@ -71,8 +73,9 @@ impl Tree {
     }
 
     /// The closed share of the tree: a rough guide to how far the search has come.
-    pub fn progress(&self) -> f64 {
-        self.state.lock().expect("no thread panics").closed
+    pub fn progress(&self) -> Option<f64> {
+        let state = self.state.lock().expect("no thread panics");
+        (state.nodes >= 16).then_some(state.closed)
     }
 
     /// Works for about `work` steps on each thread, and adds what it took to `effort`.
@@ -158,7 +161,9 @@ impl State {
             self.records.take_if(|_| self.proof_bytes > PROOF_BYTES);
         }
         steps.clear();
-        self.effort.nodes += u64::from(!matches!(turn, Turn::Again));
+        let finished = u64::from(!matches!(turn, Turn::Again));
+        self.nodes += finished;
+        self.effort.nodes += finished;
         match turn {
             Turn::Again => return Some((node, record)),
             Turn::Closed => self.closed += 0.5f64.powi(node.depth as i32),

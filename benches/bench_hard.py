@@ -1,0 +1,41 @@
+"""Cases at and beyond the edge of what can be proven. All of them take about an hour."""
+
+import pytest
+
+import pcenter
+from benches.tools import once, published, tsplib
+
+
+def attempt(benchmark, report, name, p, time_limit):
+    result, seconds = once(benchmark, pcenter.solve, tsplib(name), p, time_limit=time_limit)
+    found = min(step.seconds for step in result.stats.history if step.radius == result.radius)
+    best = published(name, p)
+    versus = "" if best is None else f" ({result.radius / best - 1:+.2%} from {best})"
+    report(
+        f"{name}, {p=}, {time_limit=}: {result.status} in {seconds:.1f} s, "
+        f"radius {result.radius:.2f}{versus} after {found:.1f} s, gap {result.gap:.2%}"
+    )
+    assert seconds <= 1.1 * time_limit + 0.5
+    assert best is None or result.lower_bound <= best + 0.00501
+    return result
+
+
+@pytest.mark.parametrize("p", range(10, 151, 10))
+def test_u1817(benchmark, report, p):
+    attempt(benchmark, report, "u1817", p, 300)
+
+
+@pytest.mark.parametrize("p", [10, 20, 450, 500])
+def test_pcb3038_proofs(benchmark, report, p):
+    attempt(benchmark, report, "pcb3038", p, 300)
+
+
+@pytest.mark.parametrize(
+    ("name", "p"),
+    [
+        *(("pcb3038", p) for p in (50, 100, 200, 300, 400, 500)),
+        *((name, p) for name in ("usa13509", "pla85900") for p in (100, 1000)),
+    ],
+)
+def test_a_minute(benchmark, report, name, p):
+    attempt(benchmark, report, name, p, 60)

@@ -1,0 +1,75 @@
+"""The native prover against HiGHS, on the last question of finished runs. One thread each."""
+
+import math
+from statistics import geometric_mean
+
+import numpy as np
+
+from benches.tools import timed, tsplib
+from pcenter import _engine, _native
+from pcenter._engine import highs_prover
+from pcenter._highs import Verdict
+from pcenter._problem import NO_SITES, Problem
+from pcenter._run import Run
+
+CASES = {
+    "u1060": (20, 30, 40, 50, 70),
+    "rl1323": (20, 30, 40, 50, 60),
+    "u1817": (10, 80, 110, 120, 150),
+}
+HIGHS_SECONDS = 30
+"""A question that takes HiGHS longer counts as this long, which understates the ratio."""
+
+
+def last_question(name, p):
+    """A function that builds the question anew, from the witnesses and radius that a run left."""
+    run = Run(None, 2)
+    problem = Problem(tsplib(name), p, run.control)
+    _engine.minimise_radius(problem, run, NO_SITES)
+    engine = _native.Engine(problem.native, p, run.centers, run.witnesses, 0, run.control)
+    return lambda: engine.ask(math.nextafter(run.radius, 0), False)
+
+
+def with_a_budget_row(question, p, control):
+    """As `prover="highs"` does it."""
+    assert highs_prover.decide(question, p, control)[0] is None
+
+
+def minimising(question, p, control):
+    """Without the row, but with a cutoff, which is sometimes faster."""
+    highs = highs_prover.load(question, integer=True)
+    highs.set_option("objective_bound", p + 0.5)
+    answer = highs.solve(control)
+    if answer.verdict is Verdict.UNFINISHED:
+        raise _native.Stopped
+    assert answer.values is None or np.sum(answer.values > 0.5) > p
+
+
+def best_of_highs(question, p):
+    best = HIGHS_SECONDS
+    for setting in (with_a_budget_row, minimising):
+        try:
+            best = min(best, timed(setting, question, p, _native.Control(best, 1))[1])
+        except _native.Stopped:
+            continue
+    return best
+
+
+def test_last_questions(report):
+    ratios = []
+    for name, ps in CASES.items():
+        for p in ps:
+            ask = last_question(name, p)
+            question = ask()
+            _, ours = timed(question.prove, 2**60, _native.Control(None, 1))
+            assert question.refuted
+            theirs = best_of_highs(ask(), p)
+            ratios.append(theirs / ours)
+            height, width, _ = question.shape
+            report(
+                f"{name}, {p=}, {height} × {width}: native {ours:.3f} s, "
+                f"HiGHS {theirs:.2f} s, {ratios[-1]:.1f}×"
+            )
+    report(
+        f"native over HiGHS: geometric mean {geometric_mean(ratios):.1f}×, least {min(ratios):.1f}×"
+    )
