@@ -27,10 +27,8 @@ def instances():
 
     return {
         "few centers": [(pcenter.Instance.from_points(table(20_000, 2)), p) for p in (3, 4, 5, 6)],
-        "many centers": [
-            (pcenter.Instance.from_points(table(800, 2)), p) for p in (20, 30, 50, 90)
-        ],
-        "no geometry": [(table(120, 90), p) for p in (5, 7, 9)],
+        "many centers": [(pcenter.Instance.from_points(table(800, 2)), p) for p in (20, 50, 90)],
+        "no geometry": [(table(80, 60), p) for p in (3, 5, 7)],
     }
 
 

@@ -16,8 +16,9 @@ from .._types import Positions
 from . import highs_prover
 
 # With all clients as witnesses no cover is found in vain and the LP bound is at its best. That
-# pays once the work so far is this many times the likely size of their matrix.
-_EVERYONE_AFTER = 60
+# pays once the work so far is this many times the likely size of their matrix, times its rows'
+# likely length.
+_EVERYONE_AFTER = 3
 _MOST_CLIENTS_PER_CENTER = 160
 _WORTH_SALVAGING = 3e7
 
@@ -48,8 +49,9 @@ class Rounds:
         """A radius that the LP bound clearly failed to refute, and with how many witnesses."""
         self._num_clients, num_sites = problem.instance.shape
         per_center = self._num_clients / max(self.p, 1)
-        affordable = per_center <= _MOST_CLIENTS_PER_CENTER
-        self._everyone_after = _EVERYONE_AFTER * per_center * num_sites if affordable else math.inf
+        self._everyone_after = math.inf
+        if per_center <= _MOST_CLIENTS_PER_CENTER:
+            self._everyone_after = _EVERYONE_AFTER * per_center * min(per_center, 60) * num_sites
         with run.phase("start"):
             self.engine = _native.Engine(
                 problem.native, self.p, start, run.witnesses, run.seed, run.control

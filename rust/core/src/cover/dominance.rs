@@ -5,11 +5,11 @@
 
 use std::cmp::Reverse;
 
-use crate::bits::{BitRows, Word};
+use crate::bits::{BitRows, Word, ones};
 use crate::control::{Control, Stopped};
 
 /// The rarest of a set's first few members is rare enough.
-const MEMBERS_TRIED: usize = 24;
+const MEMBERS_TRIED: usize = 16;
 
 /// The non-empty rows that lie within no other, ascending. Of equal rows the first stays.
 ///
@@ -88,16 +88,25 @@ impl<'a> Files<'a> {
         // A sample tells rare members from common ones well enough.
         let total: usize = counts.iter().map(|&count| count as usize).sum();
         let mut frequency = vec![0u32; sets.width()];
-        for set in (0..sets.len()).step_by(1 + total / (16 * sets.width() + 1)) {
+        for set in (0..sets.len()).step_by(1 + total / (8 * sets.width() + 1)) {
             sets.members(set).for_each(|member| frequency[member as usize] += 1);
         }
         let mut spans = vec![(0, 0); sets.width()];
-        let rarest = (0..sets.len()).map(|set| {
-            let members = sets.members(set).take(MEMBERS_TRIED);
-            let rarest = members.min_by_key(|&member| frequency[member as usize]);
-            rarest.inspect(|&member| spans[member as usize].1 += 1).unwrap_or(0)
-        });
-        let rarest: Vec<u32> = rarest.collect();
+        let mut rarest = vec![0; sets.len()];
+        for (set, rarest) in rarest.iter_mut().enumerate().filter(|&(set, _)| counts[set] > 0) {
+            let (mut best, mut tried) = (u64::MAX, 0);
+            for word in sets.row(set).iter().take(MEMBERS_TRIED) {
+                for member in
+                    ones(word.bits).take(MEMBERS_TRIED - tried).map(|bit| word.at * 64 + bit)
+                {
+                    best =
+                        best.min(u64::from(frequency[member as usize]) << 32 | u64::from(member));
+                    tried += 1;
+                }
+            }
+            *rarest = best as u32;
+            spans[*rarest as usize].1 += 1;
+        }
         let mut start = 0;
         for span in &mut spans {
             (*span, start) = ((start, 0), start + span.1);
@@ -122,7 +131,7 @@ impl<'a> Files<'a> {
         let outside = !digest(row);
         row.iter().for_each(|word| self.superset[word.at as usize] = word.bits);
         for word in row {
-            for bit in crate::bits::ones(word.bits & self.occupied[word.at as usize]) {
+            for bit in ones(word.bits & self.occupied[word.at as usize]) {
                 let (start, len) = &mut self.spans[(word.at * 64 + bit) as usize];
                 let entries = &mut self.entries[*start as usize..][..*len as usize];
                 let mut at = entries.len();
@@ -149,7 +158,7 @@ impl<'a> Files<'a> {
         let outside = !digest(row);
         row.iter().for_each(|word| self.superset[word.at as usize] = word.bits);
         let found = row.iter().any(|word| {
-            crate::bits::ones(word.bits & self.occupied[word.at as usize]).any(|bit| {
+            ones(word.bits & self.occupied[word.at as usize]).any(|bit| {
                 let (start, len) = self.spans[(word.at * 64 + bit) as usize];
                 self.entries[start as usize..][..len as usize].iter().any(|entry| {
                     entry.digest & outside == 0

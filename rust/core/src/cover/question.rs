@@ -8,8 +8,10 @@ use crate::control::{Control, Stopped};
 use crate::distances::Coverage;
 use crate::problem::Problem;
 
-/// A question with more rows than this is for search only, which gains little from being minimal.
+/// Beyond this many rows or columns, their order matters to the speed of the bitsets.
 pub const MANY: usize = 4000;
+/// Beyond this many rows, a pass that drops few is the last: the next would cost as much again.
+const FEW: usize = 128;
 
 /// Has a cover of p columns exactly when p usable sites serve all the given clients within the
 /// radius.
@@ -25,7 +27,7 @@ pub struct Question {
     pub clients: Vec<u32>,
     /// The site of each column.
     pub sites: Vec<u32>,
-    /// Free of dominated rows and columns, unless it has [`MANY`] rows.
+    /// Free of dominated rows and columns if it is small, and nearly so otherwise.
     pub matrix: Arc<CoverMatrix>,
     /// Roughly the elementary steps that building it took.
     pub work: u64,
@@ -63,7 +65,7 @@ impl Question {
                 break rows;
             }
             control.check()?;
-            if clients.len() > MANY && dropped < clients.len() / 16 {
+            if clients.len() > FEW && dropped < clients.len() / 8 {
                 break columns.transpose();
             }
         };

@@ -18,10 +18,12 @@ pub trait Element: Copy + PartialEq + Send + Sync {
 }
 
 impl Element for f64 {
+    #[inline]
     fn widen(self) -> f64 {
         self
     }
 
+    #[inline]
     fn as_f64(cells: &[f64]) -> Option<&[f64]> {
         Some(cells)
     }
@@ -30,7 +32,8 @@ impl Element for f64 {
 macro_rules! widening {
     ($($cell:ty),*) => {$(
         impl Element for $cell {
-            fn widen(self) -> f64 {
+            #[inline]
+    fn widen(self) -> f64 {
                 self as f64
             }
         }
