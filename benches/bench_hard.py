@@ -30,6 +30,24 @@ def test_pcb3038_proofs(benchmark, report, p):
     attempt(benchmark, report, "pcb3038", p, 300)
 
 
+@pytest.mark.parametrize("p", [10, 20, 30, 40, *range(50, 501, 50)])
+def test_pcb3038_records(report, p):
+    """How soon the best known radius is reached. The run is interrupted at that point."""
+    best = published("pcb3038", p)
+
+    def stop_at_record(progress):
+        if progress.radius <= best + 0.005:
+            raise KeyboardInterrupt
+
+    try:
+        result = pcenter.solve(tsplib("pcb3038"), p, time_limit=120, progress=stop_at_record)
+    except pcenter.Interrupted as interruption:
+        result = interruption.result
+    seconds = result.stats.seconds
+    report(f"pcb3038, {p=}: radius {result.radius:.3f} (best known {best}) after {seconds:.1f} s")
+    assert result.lower_bound <= best + 0.00501
+
+
 @pytest.mark.parametrize(
     ("name", "p"),
     [

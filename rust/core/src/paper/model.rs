@@ -34,15 +34,24 @@ impl Nearness {
             steps.dedup_by_key(|step| step.0);
             return Self { order, steps };
         }
+        // After clamping most ranks are the top one, and a counting sort is slow on equal keys.
+        // So those columns are set aside first, by always writing and only sometimes advancing.
+        let (mut order, mut near) = (vec![0; ranks.len()], vec![(0, 0); ranks.len()]);
+        let (mut num_near, mut far) = (0, ranks.len());
+        for (column, &rank) in ranks.iter().enumerate().rev() {
+            (near[num_near], order[far - 1]) = ((rank, column as i32), column as i32);
+            num_near += usize::from(rank < top);
+            far -= usize::from(rank >= top);
+        }
         let mut places = vec![0; top as usize + 1];
-        ranks.iter().for_each(|&rank| places[rank as usize] += 1);
+        places[top as usize] = (ranks.len() - num_near) as u32;
+        near[..num_near].iter().for_each(|&(rank, _)| places[rank as usize] += 1);
         let mut below = 0;
         for (rank, place) in (0..).zip(&mut places) {
             steps.extend((*place > 0).then_some((rank, below)));
             below += std::mem::replace(place, below);
         }
-        let mut order = vec![0; ranks.len()];
-        for (column, &rank) in (0..).zip(ranks) {
+        for &(rank, column) in near[..num_near].iter().rev() {
             order[places[rank as usize] as usize] = column;
             places[rank as usize] += 1;
         }

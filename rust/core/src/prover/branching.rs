@@ -8,9 +8,10 @@ use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 
+use super::basis::Basis;
 use super::model::{GONE, Model, RowInfo};
 use super::proof::Split;
-use super::simplex::{Basis, Ending, Workspace};
+use super::simplex::{Ending, Workspace};
 
 /// A pair's history is trusted once each side was seen this often.
 const RELIABLE: u32 = 2;

@@ -6,8 +6,8 @@
 
 use rustc_hash::FxHashSet;
 
+use super::basis::Basis;
 use super::model::Model;
-use super::simplex::Basis;
 use crate::bits::ones;
 
 /// A sum of rows is violated by half of what its surplus and its odd columns leave of 1.

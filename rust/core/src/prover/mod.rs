@@ -4,6 +4,7 @@
 //! recomputed in integers from the 0/1 matrix (see [`bound`]), and those integers are the proof.
 
 mod ascent;
+mod basis;
 pub mod bound;
 mod branching;
 mod cuts;

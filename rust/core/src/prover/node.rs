@@ -2,12 +2,13 @@
 
 use std::sync::Mutex;
 
+use super::basis::Basis;
 use super::bound::{Bound, SCALE, to_integer};
 use super::branching::{Branch, Choice, History, choose};
 use super::cuts::separate;
 use super::model::{CAPACITY, GONE, Model, RowInfo, renumber};
 use super::proof::{Split, Step};
-use super::simplex::{Basis, Ending, Workspace};
+use super::simplex::{Ending, Workspace};
 use crate::cover::CoverMatrix;
 
 /// The LP runs this far past the budget, so that rounding the duals rarely undoes the bound.

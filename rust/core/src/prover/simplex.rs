@@ -1,17 +1,13 @@
 //! A dual simplex method for `min sum(x), A x >= b, x >= 0`, with steepest-edge pricing
 //! (Forrest and Goldfarb, 1992) and the ratio test of Harris (1973).
-//!
-//! Only the tight rows and the basic columns form a matrix that needs inverting. That kernel is a
-//! tenth of a full tableau's size, so its dense inverse stays in cache and is cheap to copy.
 
-use super::inverse::{Inverse, NOISE, add_scaled, dot};
-use super::model::{CAPACITY, GONE, Model, survivors};
+use super::basis::Basis;
+use super::inverse::{NOISE, add_scaled, dot};
+use super::model::{CAPACITY, GONE, Model};
 
 const FEASIBLE: f64 = 1e-6;
 const DUAL_SLACK: f64 = 1e-8;
 const SMALLEST_PIVOT: f64 = 1e-6;
-/// Costs fall short of 1 by up to this much, at random, because ties stall the method.
-const PERTURBATION: f64 = 2e-5;
 /// A pivot that differs by this share between its row and its column calls for a new inverse.
 const DRIFT: f64 = 1e-6;
 
@@ -64,99 +60,7 @@ impl Workspace {
     }
 }
 
-/// A dual feasible basis of a [`Model`].
-#[derive(Clone, Default)]
-pub struct Basis {
-    /// Row `s` holds the change of basic column `s` per unit of surplus in each tight row.
-    inverse: Inverse,
-    /// The tight rows, and their duals.
-    pub tight: Vec<u16>,
-    pub duals: Vec<f64>,
-    /// The basic columns, their values and their steepest-edge weights.
-    pub basic: Vec<u16>,
-    pub values: Vec<f64>,
-    column_weights: Vec<f64>,
-    /// For each row, its kernel position or [`GONE`], its surplus and its weight.
-    pub row_position: Vec<u16>,
-    pub surplus: Vec<f64>,
-    row_weights: Vec<f64>,
-    /// For each column, its reduced cost, which is infinite if it is basic or closed.
-    reduced: Vec<f64>,
-    /// Columns that may not open. They leave the model once they have left the basis.
-    pub closed: Vec<bool>,
-    pub objective: f64,
-    stale: bool,
-}
-
-fn cost(model: &Model, column: usize) -> f64 {
-    let hash = model.column_ids[column].wrapping_add(1).wrapping_mul(0x9e37_79b9);
-    1.0 - PERTURBATION * (hash >> 16) as f64 / 65536.0
-}
-
 impl Basis {
-    /// No column is basic and all duals are zero.
-    pub fn new(model: &Model, closed: Vec<bool>) -> Self {
-        let reduced = |column| if closed[column] { f64::INFINITY } else { cost(model, column) };
-        Self {
-            row_position: vec![GONE; model.height()],
-            surplus: model.info.iter().map(|row| -(row.needs as f64)).collect(),
-            row_weights: vec![1.0; model.height()],
-            reduced: (0..model.width()).map(reduced).collect(),
-            closed,
-            ..Self::default()
-        }
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.inverse.bytes()
-    }
-
-    /// Frees the inverse. The next solve rebuilds it.
-    pub fn shed(&mut self) {
-        (self.inverse, self.stale) = (Inverse::default(), true);
-    }
-
-    pub fn close(&mut self, column: usize) {
-        (self.closed[column], self.reduced[column]) = (true, f64::INFINITY);
-    }
-
-    /// The value of every column.
-    pub fn solution(&self) -> Vec<f64> {
-        let mut solution = vec![0.0; self.closed.len()];
-        self.basic.iter().zip(&self.values).for_each(|(&column, &x)| solution[column as usize] = x);
-        solution
-    }
-
-    /// Takes in the rows that were appended to the model.
-    pub fn extend(&mut self, model: &Model) {
-        let mut position = vec![GONE; model.width()];
-        (0u16..).zip(&self.basic).for_each(|(at, &column)| position[column as usize] = at);
-        for row in self.surplus.len()..model.height() {
-            let mut surplus = -(model.info[row].needs as f64);
-            let mut change = vec![0.0; self.inverse.padded()];
-            for at in model.rows[row].iter().map(|&column| position[column as usize]) {
-                if at != GONE && !self.stale {
-                    surplus += self.values[at as usize];
-                    add_scaled(&mut change, self.inverse.row(at as usize), 1.0);
-                }
-            }
-            self.row_position.push(GONE);
-            self.surplus.push(surplus);
-            self.row_weights.push(1.0 + dot(&change, &change));
-        }
-    }
-
-    /// Follows [`Model::restricted`], which must keep the tight rows and the basic columns.
-    pub fn restrict(&mut self, new_rows: &[u16], new_columns: &[u16]) {
-        self.tight.iter_mut().for_each(|row| *row = new_rows[*row as usize]);
-        self.basic.iter_mut().for_each(|column| *column = new_columns[*column as usize]);
-        self.row_position = survivors(&self.row_position, new_rows);
-        self.surplus = survivors(&self.surplus, new_rows);
-        self.row_weights = survivors(&self.row_weights, new_rows);
-        self.reduced = survivors(&self.reduced, new_columns);
-        self.closed = survivors(&self.closed, new_columns);
-    }
-
     /// Pivots until the basis is optimal or its objective exceeds `cutoff`.
     pub fn solve(
         &mut self,
