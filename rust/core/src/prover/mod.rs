@@ -13,6 +13,7 @@ mod model;
 mod node;
 mod parts;
 pub mod proof;
+mod runs;
 mod simplex;
 mod tree;
 

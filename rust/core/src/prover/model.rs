@@ -1,5 +1,6 @@
 //! The rows and columns of one node of the tree. All of it is exact.
 
+use super::runs::{Run, to_runs, twins_together};
 use crate::cover::CoverMatrix;
 use crate::lists::Lists;
 
@@ -24,6 +25,8 @@ pub struct RowInfo {
 #[derive(Clone)]
 pub struct Model {
     pub rows: Lists<u16>,
+    /// The same rows, for the simplex method.
+    pub runs: Lists<Run>,
     pub info: Vec<RowInfo>,
     /// Each column's position in the cover matrix.
     pub column_ids: Vec<u32>,
@@ -35,12 +38,20 @@ pub struct Model {
 impl Model {
     /// The matrix must have fewer than [`CAPACITY`] rows and columns.
     pub fn of_matrix(matrix: &CoverMatrix) -> Self {
+        let order = twins_together(matrix);
+        let mut members: Vec<_> =
+            matrix.rows.iter().map(|row| Vec::with_capacity(row.len())).collect();
+        for (position, &column) in (0u16..).zip(&order) {
+            matrix.columns[column as usize]
+                .iter()
+                .for_each(|&row| members[row as usize].push(position));
+        }
         let mut rows = Lists::with_capacity(matrix.rows.len(), matrix.size());
-        matrix.rows.iter().for_each(|row| rows.push(row.iter().map(|&column| column as u16)));
+        members.iter().for_each(|row| rows.push_slice(row));
         let mut keys = fastrand::Rng::with_seed(0);
         let info = |id| RowInfo { id, needs: 1, key: keys.u64(..), is_cut: false };
         let info = (0..rows.len() as u32).map(info).collect();
-        Self::new(rows, info, (0..matrix.columns.len() as u32).collect())
+        Self::new(rows, info, order)
     }
 
     pub fn new(rows: Lists<u16>, info: Vec<RowInfo>, column_ids: Vec<u32>) -> Self {
@@ -51,14 +62,17 @@ impl Model {
             (*span, start) = ((start, start), start + span.1 + 1);
         }
         let mut entries = vec![0; start as usize];
+        let (mut runs, mut scratch) = (Lists::with_capacity(rows.len() + 1, 0), Vec::new());
         for (row, columns) in rows.iter().enumerate() {
+            to_runs(columns, &mut scratch);
+            runs.push_slice(&scratch);
             for &column in columns {
                 let end = &mut spans[column as usize].1;
                 entries[*end as usize] = row as u16;
                 *end += 1;
             }
         }
-        Self { rows, info, column_ids, spans, entries }
+        Self { rows, runs, info, column_ids, spans, entries }
     }
 
     pub fn height(&self) -> usize {
@@ -92,6 +106,9 @@ impl Model {
             self.entries[*end as usize] = self.rows.len() as u16;
             *end += 1;
         }
+        let mut runs = Vec::new();
+        to_runs(columns, &mut runs);
+        self.runs.push_slice(&runs);
         self.rows.push_slice(columns);
         self.info.push(info);
     }
@@ -100,6 +117,7 @@ impl Model {
     pub fn pop_row(&mut self) {
         self.rows[self.height() - 1].iter().for_each(|&column| self.spans[column as usize].1 -= 1);
         self.rows.pop();
+        self.runs.pop();
         self.info.pop();
     }
 

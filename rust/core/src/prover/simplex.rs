@@ -4,6 +4,7 @@
 use super::basis::Basis;
 use super::inverse::{NOISE, add_scaled, dot};
 use super::model::{CAPACITY, GONE, Model};
+use super::runs::Run;
 
 const FEASIBLE: f64 = 1e-6;
 const DUAL_SLACK: f64 = 1e-8;
@@ -36,7 +37,9 @@ pub struct Workspace {
     entering: Vec<u16>,
     by_kernel: Vec<[f64; 2]>,
     by_column: Box<[f64; CAPACITY]>,
-    by_row: Box<[[f64; 2]; CAPACITY]>,
+    /// For each column, the sum of `by_kernel` over the basic columns before it.
+    before: Box<[[f64; 2]; CAPACITY]>,
+    by_row: Vec<[f64; 2]>,
     scores: Vec<f64>,
     pub pivots: u64,
     pub lp_solves: u64,
@@ -51,7 +54,8 @@ impl Workspace {
             entering: Vec::new(),
             by_kernel: Vec::new(),
             by_column: vec![0.0; CAPACITY].try_into().expect("the length is right"),
-            by_row: vec![[0.0; 2]; CAPACITY].try_into().expect("the length is right"),
+            before: vec![[0.0; 2]; CAPACITY].try_into().expect("the length is right"),
+            by_row: Vec::new(),
             scores: Vec::new(),
             pivots: 0,
             lp_solves: 0,
@@ -114,7 +118,7 @@ impl Basis {
     fn price(&self, model: &Model, leaving: Variable, space: &mut Workspace) {
         let Workspace { pivot_row, by_column, support, .. } = space;
         pivot_row.clear();
-        by_column[..model.width()].fill(0.0);
+        by_column[..=model.width()].fill(0.0);
         match leaving {
             Variable::Column(at) => pivot_row.extend_from_slice(self.inverse.row(at)),
             Variable::Surplus(row) => {
@@ -125,18 +129,25 @@ impl Basis {
                         add_scaled(pivot_row, self.inverse.row(at), by_column[column as usize]);
                     }
                 }
+                by_column[..model.width()].fill(0.0);
+                add_steps(by_column, &model.runs[row], 1.0);
             }
         }
         support.clear();
         for (at, (change, &row)) in pivot_row.iter_mut().zip(&self.tight).enumerate() {
             if change.abs() > NOISE {
                 support.push(at as u16);
-                let (columns, change) = (&model.rows[row as usize], *change);
-                scatter(by_column, columns, |sum| *sum -= change);
-                space.work += columns.len() as u64 / 2 + 6;
+                let runs = &model.runs[row as usize];
+                add_steps(by_column, runs, -*change);
+                space.work += runs.len() as u64 + 6;
             } else {
                 *change = 0.0;
             }
+        }
+        let mut sum = 0.0;
+        for cell in &mut by_column[..model.width()] {
+            sum += *cell;
+            *cell = sum;
         }
     }
 
@@ -176,7 +187,7 @@ impl Basis {
         entering: Variable,
         space: &mut Workspace,
     ) {
-        let Workspace { pivot_row, by_column, by_row, by_kernel, support, .. } = space;
+        let Workspace { pivot_row, by_column, before, by_row, by_kernel, support, .. } = space;
         if let Variable::Surplus(row) = leaving {
             let at = self.tight.len();
             self.row_position[row] = at as u16;
@@ -188,16 +199,14 @@ impl Basis {
             support.push(at as u16);
         }
 
-        by_row[..model.height()].fill([0.0; 2]);
+        before[..=model.width()].fill([0.0; 2]);
         space.entering.clear();
         let (pivot, cost, sign) = match entering {
             Variable::Column(column) => {
-                for &row in model.column(column) {
-                    by_row[row as usize][0] += 1.0;
-                    space
-                        .entering
-                        .extend(Some(self.row_position[row as usize]).filter(|&at| at != GONE));
-                }
+                before[column][0] = 1.0;
+                let positions =
+                    model.column(column).iter().map(|&row| self.row_position[row as usize]);
+                space.entering.extend(positions.filter(|&at| at != GONE));
                 (by_column[column], self.reduced[column], -1.0)
             }
             Variable::Surplus(at) => {
@@ -217,12 +226,20 @@ impl Basis {
         self.objective -= dual_step * value;
 
         self.inverse.eliminate(&space.entering, sign, pivot_row, support, pivot, by_kernel);
-        for (&column, &[change, product]) in self.basic.iter().zip(by_kernel.iter()) {
-            if change != 0.0 || product != 0.0 {
-                let rows = model.column(column as usize);
-                scatter(by_row, rows, |sums| *sums = [sums[0] + change, sums[1] + product]);
-                space.work += rows.len() as u64 / 2 + 6;
-            }
+        self.basic
+            .iter()
+            .zip(by_kernel.iter())
+            .for_each(|(&column, &pair)| before[column as usize] = pair);
+        let mut sum = [0.0; 2];
+        for cell in &mut before[..=model.width()] {
+            (*cell, sum) = (sum, [sum[0] + cell[0], sum[1] + cell[1]]);
+        }
+        by_row.clear();
+        for (row, (runs, &at)) in model.runs.iter().zip(&self.row_position).enumerate() {
+            // A tight row stays tight.
+            let runs = if at == GONE || leaving == Variable::Surplus(row) { runs } else { &[] };
+            by_row.push(sum_runs(before, runs));
+            space.work += runs.len() as u64 + 4;
         }
         let again = match leaving {
             Variable::Column(at) => by_kernel[at][0],
@@ -277,25 +294,34 @@ impl Basis {
 
         let kernel = self.basic.len();
         let dense = kernel * (kernel / 12).min(support.len()) + 10 * kernel;
-        space.work += (200 + dense + model.height() + model.width()) as u64;
+        space.work += (200 + dense + model.height() + 3 * model.width()) as u64;
         space.pivots += 1;
     }
 }
 
-/// Updates the cells at `positions`, in an unrolled loop.
+/// Adds `value` to the runs' columns, in an array that holds differences between neighbours.
 #[inline(always)]
-fn scatter<T>(cells: &mut [T; CAPACITY], positions: &[u16], update: impl Fn(&mut T)) {
-    let (blocks, rest) = positions.as_chunks::<4>();
-    for &block in blocks {
-        block.into_iter().for_each(|at| update(&mut cells[at as usize]));
+fn add_steps(steps: &mut [f64; CAPACITY], runs: &[Run], value: f64) {
+    for &[start, end] in runs {
+        steps[start as usize] += value;
+        steps[end as usize] -= value;
     }
-    rest.iter().for_each(|&at| update(&mut cells[at as usize]));
+}
+
+/// The sums over the runs' columns, from prefix sums.
+#[inline(always)]
+fn sum_runs(before: &[[f64; 2]; CAPACITY], runs: &[Run]) -> [f64; 2] {
+    runs.iter().fold([0.0; 2], |sum, &[start, end]| {
+        let (start, end) = (before[start as usize], before[end as usize]);
+        [sum[0] + (end[0] - start[0]), sum[1] + (end[1] - start[1])]
+    })
 }
 
 /// The position of the largest score, if it is positive.
 #[inline(always)]
 fn first_largest(scores: &[f64]) -> Option<usize> {
-    // Single precision is enough to choose by. Positive floats are ordered as their bits are, and an integer maximum vectorises.
+    // Single precision is enough to choose by. Positive floats are ordered as their bits are, and
+    // an integer maximum vectorises.
     let largest =
         scores.iter().fold(0, |largest, score| largest.max((*score as f32).to_bits() as i32));
     if largest == 0 {
