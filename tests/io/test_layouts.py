@@ -31,6 +31,10 @@ D = [[3, 8], [7, 2]]
         ("id,name,A,population,B\n1,Ash,3,50,8\n2,Elm,7,60,2\n", ["1", "2"], ["A", "B"]),
         ("client,Hospital,Clinic\na,3,8\nb,7,2\n", ["a", "b"], ["Hospital", "Clinic"]),
         ("from,D,E\na,3,8\nb,7,2\n", ["a", "b"], ["D", "E"]),
+        ("id,Hanoi,Ha Long\na,3,8\nb,7,2\n", ["a", "b"], ["Hanoi", "Ha Long"]),
+        (",from_id,A,B\n0,11,3,8\n1,12,7,2\n", ["11", "12"], ["A", "B"]),
+        ('"","tract","A","B"\n"1","a",3,8\n"2","b",7,2\n', ["a", "b"], ["A", "B"]),
+        (",zone10,zone11\n0,3,8\n1,7,2\n", ["0", "1"], ["zone10", "zone11"]),
     ],
 )
 def test_wide_tables(save, file, clients, sites):
@@ -48,6 +52,35 @@ def test_wide_tables(save, file, clients, sites):
 def test_a_doubtful_wide_table_draws_a_warning(save, file, message):
     with pytest.warns(PCenterWarning, match=message):
         assert contents(save(file))[2] == D
+
+
+@pytest.mark.parametrize("names", ["X,Y,Z", "Da Lat,Ha Long,Hue", "Start,End,Middle"])
+def test_a_square_table_is_wide_whatever_its_places_are_called(save, names):
+    places = names.split(",")
+    file = ",{0},{1},{2}\n{0},0,1,2\n{1},1,0,3\n{2},2,3,0\n".format(*places)
+    assert contents(save(file)) == (places, places, [[0, 1, 2], [1, 0, 3], [2, 3, 0]])
+
+
+@pytest.mark.parametrize(("extra", "cells"), [("zip", "5"), ("x,y", "5,6")])
+def test_ids_or_coordinates_among_the_sites_draw_a_warning(save, extra, cells):
+    path = save(f"name,{extra},Ash,Elm\na,{cells},3,8\nb,{cells},7,2\n")
+    with pytest.warns(PCenterWarning, match=f"--exclude {extra}"):
+        pcenter.read(path, format="wide")
+    assert contents(path, format="wide", exclude=extra)[2] == D
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        ",a,b,c\na,0,,\nb,3,0,\nc,4,5,0\n",
+        ",a,b,c\na,0,3,4\nb,,0,5\nc,,,0\n",
+        "client,site,km\na,a,0\na,b,3\na,c,4\nb,b,0\nb,c,5\nc,c,0\n",
+        "client,site,km\na,b,3\na,c,4\na,d,1\nb,c,5\nb,d,2\nc,d,6\n",
+    ],
+)
+def test_half_of_a_symmetric_table_draws_a_warning(save, file):
+    with pytest.warns(PCenterWarning, match="one direction only"):
+        pcenter.read(save(file))
 
 
 def test_a_wide_table_turned_round_or_with_a_column_that_is_no_site(save):
@@ -119,6 +152,16 @@ MANY = "".join(f"{i % 4},{i // 4},{i + 5}\n" for i in range(12))
         ("north,south,east\n3,8,2\n7,1,5\n", "--row-labels", {"row_labels": False}, (2, 3)),
         ("0,1,2\n5,8,2\n7,1,5\n", "--header", {"header": False}, (3, 3)),
         (",5,3\n5,,2\n3,2,\n", "--header", None, None),
+        ("id,lat,lon,Store 1,Store 2,Mill\na,1,2,3,4,5\n", "--format", {"format": "wide"}, (1, 3)),
+        ("id,U,V2,T,W,X,Y\na,1,2,3,4,5,6\n", "--format", {"format": "wide"}, (1, 6)),
+        ("name,lat,lon,start,end\na,1,2,8,17\n", "--format", {"format": "points"}, (1, 1)),
+        ("from,Aldi,Target,Costco\na,3,8,1\nb,7,2,4\n", "--format", {"format": "wide"}, (2, 3)),
+        ("von,nach,Zeit,Weg\n" + MANY.replace("\n", ",1\n"), "--format", None, None),
+        ("from,to,time,changes\na,A,00:12:00,1\n", "--distance", {"distance": "changes"}, (1, 1)),
+        ("id,loc_x,loc_y,calls\na,1,2,3\n", "--x", {"x": "loc_x", "y": "loc_y"}, (1, 1)),
+        ("id,BNG_E,BNG_N\na,1,2\n", "--x", {"x": "BNG_E", "y": "BNG_N"}, (1, 1)),
+        ("id,LAT_Y,LONG_X\na,1,2\n", "--lat", {"lat": "LAT_Y", "lon": "LONG_X"}, (1, 1)),
+        ("id,East,North\na,1,2\n", "--format wide", {"format": "wide"}, (1, 2)),
         ("name,lat,latitude,lon\na,1,2,3\n", "--lat", {"lat": "lat"}, (1, 1)),
     ],
 )
@@ -170,7 +213,16 @@ def test_an_empty_diagonal_draws_a_warning(save):
 
 
 @pytest.mark.parametrize(
-    "names", ["lat,lon", "LATITUDE,LONGITUDE", "Lat (deg),Lng", "stop_lat,stop_lon"]
+    "names",
+    [
+        "lat,lon",
+        "LATITUDE,LONGITUDE",
+        "Lat (deg),Lng",
+        "stop_lat,stop_lon",
+        "homeLatitude,homeLongitude",
+        "Latitude (°N),Longitude (decimal degrees)",
+        "INTPTLAT20,INTPTLON20",
+    ],
 )
 def test_latitude_and_longitude(save, names):
     clients, _, found = contents(save(f"OBJECTID,name,{names}\n1,a,0,179.5\n2,b,0,-179.5\n"))
@@ -187,6 +239,11 @@ def test_planar_points(save):
         ["a", "b"],
         [[0, 5], [5, 0]],
     )
+
+
+def test_the_summary_of_points_names_numbers_that_might_be_distances(save):
+    summary = load(save("id,x,y,population,Ash,Elm\na,0,0,9,3,8\n")).summary
+    assert summary.endswith("not distances: 'Ash', 'Elm'")
 
 
 def test_x_and_y_that_look_like_degrees_draw_a_warning(save):

@@ -51,6 +51,12 @@ def test_clients_and_sites_of_a_network(save):
     assert found == (["1", "3"], ["2"], [[5], [1]])
 
 
+@pytest.mark.parametrize("main", [LONG, "from,to,km\n007,007,0\n007,012,5\n012,012,0\n"])
+def test_a_list_of_clients_does_not_turn_trips_into_edges(save, main):
+    with pytest.raises(InputError, match=r"--clients.* does not apply .*long table"):
+        pcenter.read(save(main), clients=save("007\n", "c.txt"))
+
+
 @pytest.mark.parametrize(
     "file",
     [

@@ -174,23 +174,35 @@ def is_coordinate(name: str) -> bool:
 
 
 _AXES = {
-    "lat": r"lat|latitude|latitud|latitudine|breite|breitengrad",
+    "lat": r"lat|latitude|lattitude|latitud|latitudine|breite|breitengrad",
     "lon": r"lon|long|lng|longitude|longitud|longitudine|länge|längengrad",
     "x": r"x|easting|eastings",
     "y": r"y|northing|northings",
     "z": r"z",
 }
 _AXIS_PREFIX = "point|pt|geo|gps|coord|pos|centroid|center|centre|intpt|stop|site|store|utm|decimal"
-_AXIS_SUFFIX = "coord|coords|coordinate|pos|deg|degrees|dd|wgs84|m|km|utm"
+_AXIS_SUFFIX = "coord|coords|coordinate|pos|deg|degrees|dd|wgs84|m|km|ft|utm"
+# A unit in brackets, or the year that the US Census Bureau appends.
+_AXIS_REMARK = re.compile(
+    r"(?i)\s*[(\[](?:°?[NE]?|(?:decimal )?degrees|met(?:er|re)s|feet|EPSG:?\d+)[)\]]$"
+    r"|(?<=^intptl..)\d\d$"
+)
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*|\d+")
+
+
+def words_of(name: str) -> list[str]:
+    """The words of a column's name, however they are joined."""
+    return [word.casefold() for word in _WORD.findall(name[:200])]
 
 
 def axis_of(name: str) -> str | None:
     """The coordinate that a column's name stands for."""
+    name = _AXIS_REMARK.sub("", name[:200])
     squashed = roles.squash(name)
     for axis, words in _AXES.items():
         if re.fullmatch(f"(?:{_AXIS_PREFIX})?(?:{words})(?:{_AXIS_SUFFIX})?", squashed):
             return axis
-    last = re.split(r"[\W_]+", name.casefold())[-1]
+    last = "".join(words_of(name)[-1:])
     return next((axis for axis in ("lat", "lon") if re.fullmatch(_AXES[axis], last)), None)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from dataclasses import replace
 
 from .._errors import InputError
@@ -18,6 +19,13 @@ from .wide import read_wide
 # A list of points or edges of more rows is as likely as a matrix of two or three sites.
 _MOST_ROWS_OF_A_TOY = 10
 _MOST_LONG_COLUMNS = 40
+_AXIS_PAIRS = (
+    ("x", "y"),
+    ("e", "n"),
+    ("east", "north"),
+    ("easting", "northing"),
+    ("rechtswert", "hochwert"),
+)
 
 
 def read_table(table: Table, options: Options, layout: str | None) -> Reading:
@@ -36,17 +44,71 @@ def _layout(table: Table, options: Options) -> str:
         return "points"
     if any(name in options for name in ("site", "distance")):
         return "pairs"
+    if table.has_header and _is_square(table):
+        return "wide"
     if table.has_header and _names_pairs(table):
         return "pairs"
     if any(name in options for name in ("row_labels", "transpose", "exclude")):
         return "wide"
     if has_coordinates(table):
+        if _names_sites(table):
+            raise _ask(table, "points, or a wide table with a column for each site", "points", "wide")
         return "points"
     if not table.has_header:
         return _bare_layout(table)
     if _repeats_pairs(table):
         return "pairs"
+    if axes := _like_coordinates(table):
+        raise table.content.error(
+            f"{table.title(axes[0])} and {table.title(axes[1])} could be coordinates or sites; "
+            f"set {setting('x')} and {setting('y')}, or {setting('lon')} and {setting('lat')}, "
+            f"or else {setting('format', 'wide')}"
+        )
     return "wide"
+
+
+def _numbers(table: Table) -> list[int]:
+    """The named columns of numbers, but for demand."""
+    named = (at for at in table.used if table.names[at] and not table.is_text[at])
+    return [at for at in named if not roles.is_demand(table.names[at])]
+
+
+def _is_square(table: Table) -> bool:
+    """Whether the columns are named as the rows are. Then X and Target are only places."""
+    first, *others = table.used
+    rows = table.cells(first)
+    shared = len({*rows} & {table.names[at] for at in others})
+    return shared > 2 and 2 * shared > min(len(rows), len(others))
+
+
+def _names_sites(table: Table) -> bool:
+    """Whether, beside coordinates, there is a series such as Store 1 and Store 2, or V and W."""
+    names = [table.names[at] for at in _numbers(table) if not dialect.axis_of(table.names[at])]
+    sites = sum(
+        len(words) == 2 and roles.is_site(words[0]) and (words[1].isdigit() or len(words[1]) == 1)
+        for words in map(dialect.words_of, names)
+    )
+    return sites > 1 or sum(len(name) == 1 for name in names) > 2
+
+
+def _like_coordinates(table: Table) -> list[int]:
+    """Two columns whose names differ as those of axes do, such as loc_x and loc_y."""
+    words = {at: dialect.words_of(table.names[at]) for at in _numbers(table)[:_MOST_LONG_COLUMNS]}
+    families: defaultdict[tuple[str, ...], dict[str, int]] = defaultdict(dict)
+    for at, name in words.items():
+        if not dialect.is_id_name(table.names[at]):
+            for place, word in enumerate(name):
+                families[(*name[:place], "", *name[place + 1 :])][word] = at
+    for family in families.values():
+        for pair in _AXIS_PAIRS:
+            if {*pair} == family.keys() - {"z"}:
+                return [family[word] for word in pair]
+    # Long Beach is a site, but hardly so beside a name with "lat" in it.
+    found = [
+        [at for at, name in words.items() if axis in map(dialect.axis_of, name)]
+        for axis in ("lon", "lat")
+    ]
+    return [columns[0] for columns in found] if all(found) else []
 
 
 def _names_pairs(table: Table) -> bool:
@@ -60,6 +122,8 @@ def _names_pairs(table: Table) -> bool:
         names = {at: name for at, name in names.items() if len(roles.squash(name)) > 1}
     starts, ends = (any(map(test, names.values())) for test in (roles.is_start, roles.is_end))
     if starts and ends:
+        if has_coordinates(table) and not any(map(roles.is_distance, names.values())):
+            raise _ask(table, "points, a long table or an edge list", "points", "long", "edges")
         return True
     tests = (roles.is_start, roles.is_end, roles.is_client, roles.is_site)
     named = [at for at, name in names.items() if any(test(name) for test in tests)]
@@ -84,21 +148,24 @@ def _repeats_pairs(table: Table) -> bool:
     numbers = [at for at in numbers if not roles.is_demand(table.names[at])] or numbers
     if len(texts) == 2 and len(numbers) == 1:
         return True
-    if len(table.used) == 3 and not texts and _two_ids(table) and not _alike(table):
+    if not texts and _two_ids(table):
         raise _ask(table, "a long table, an edge list or a wide table", "long", "edges", "wide")
     return False
 
 
-def _alike(table: Table) -> bool:
-    return len({dialect.shape_of(table.names[at]) for at in table.used}) == 1
-
-
 def _two_ids(table: Table) -> bool:
-    """Whether the first two columns are whole numbers that repeat, but never as a pair."""
-    first, second = (table.cells(at) for at in table.used[:2])
+    """Whether the first two named columns are whole numbers that repeat, but never as a pair."""
+    named = [at for at in table.used if table.names[at]]
+    if len(named) < 3 or len({dialect.shape_of(table.names[at]) for at in named}) == 1:
+        return False
+    first, second = (table.cells(at) for at in named[:2])
     whole = all(re.fullmatch("[0-9]+", cell) for cell in first + second)
     pairs = set(zip(first, second, strict=False))
-    return whole and len(set(first)) < len(first) == len(pairs) > 3
+    if not whole or not len(first) == len(pairs) > 3:
+        return False
+    # Among more columns it takes more evidence: most of the possible pairs are there.
+    grid = len(set(first)) * len(set(second)) < 1.5 * len(pairs)
+    return grid or (len(table.used) == 3 and len(set(first)) < len(first))
 
 
 def _bare_layout(table: Table) -> str:

@@ -8,10 +8,11 @@ import numpy as np
 
 from .._instance import Instance, roles, routes
 from .._instance.graph import GraphSource
-from .._instance.roles import Roles
+from .._instance.roles import Codes, Roles
 from .._types import Floats, Positions
+from .dialect import words_of
 from .options import Options, setting
-from .reading import Reading, counted, without_route
+from .reading import ONE_WAY_ONLY, Reading, counted, without_route
 from .second import listed
 from .table import Ids, Table
 
@@ -31,6 +32,11 @@ def read_pairs(table: Table, options: Options, layout: str | None) -> Reading:
     _warn_of_twins(table, starts.labels + ends.labels)
     if (layout or _layout(table, options, chosen, starts, ends)) == "edges":
         return _network(table, options, chosen, starts, ends, values[:, 0])
+    if layout is None and "site" not in options and _could_be_wide(table, chosen, starts, ends):
+        raise table.content.error(
+            f"{table.title(chosen.site)} could hold the sites' ids or the distances to one site; "
+            f"set {setting('format', 'long')} or {setting('format', 'wide')}"
+        )
     table.close_routes(values, [chosen.distance], unreachable)
     people = None if demand is None else table.read([], [demand])[1][:, 0]
     with table.content.blamed():
@@ -47,7 +53,24 @@ def _roles(table: Table, options: Options, layout: str | None) -> Roles:
     if given[2] is None and _reverse_column(table) is not None:
         given = given[0], given[1], "cost"
     with table.content.blamed():
-        return roles.choose_roles(names, table.is_text, given, setting)
+        chosen = roles.choose_roles(names, table.is_text, given, setting)
+    if given[2] is None and not roles.is_distance(names[chosen.distance]):
+        # Times written as 00:12:00 must not give way to whatever other numbers there are.
+        for at, name in enumerate(names):
+            if at not in (chosen.client, chosen.site) and roles.is_distance(name):
+                raise table.content.error(
+                    f"{table.title(at)} does not hold plain numbers; make it so, or if the "
+                    f"distances are in {table.title(chosen.distance)}, set {setting('distance')}"
+                )
+    return chosen
+
+
+def _could_be_wide(table: Table, chosen: Roles, starts: Ids, ends: Ids) -> bool:
+    """With one row for each client, "Hospital" or "Target" may be a site's name."""
+    if not starts.unique or len(ends.labels) < 2 or table.is_text[chosen.site]:
+        return False
+    doubtful = len(table.used) > 3 or not roles.is_distance(table.names[chosen.distance])
+    return doubtful and "id" not in words_of(table.names[chosen.site])
 
 
 def _warn_of_twins(table: Table, labels: list[str]) -> None:
@@ -72,7 +95,7 @@ def _reverse_column(table: Table) -> int | None:
 def _layout(table: Table, options: Options, chosen: Roles, starts: Ids, ends: Ids) -> str:
     """Whether rows are whole trips or the edges that trips are made of."""
     names = table.names[chosen.client], table.names[chosen.site]
-    if any(name in options for name in ("directed", "travel", "clients")):
+    if "directed" in options or "travel" in options:
         return "edges"
     if all(map(roles.is_node, names)) or _reverse_column(table) is not None:
         plain_edges = True
@@ -92,7 +115,7 @@ def _layout(table: Table, options: Options, chosen: Roles, starts: Ids, ends: Id
     if loops and (2 * loops > shared or 2 * rows > len(starts.labels) * len(ends.labels) > 50):
         return "long"
     all_pairs = nodes > 4 and rows in (nodes * (nodes - 1), nodes * (nodes - 1) // 2)
-    if plain_edges and rows <= _MOST_EDGES_PER_NODE * nodes and not all_pairs:
+    if (plain_edges or "clients" in options) and rows <= _MOST_EDGES_PER_NODE * nodes and not all_pairs:
         return "edges"
     raise table.content.error(
         "the rows could be whole trips or the edges of a network; "
@@ -120,6 +143,8 @@ def _long(
     source, count = routes.pairs_source(codes, labels, distances, name_rows)
     if routes.lacks_own_routes(codes, labels, distances):
         table.content.warn(routes.NO_ROUTE_TO_ITSELF)
+    elif _is_one_way(codes, labels):
+        table.content.warn(ONE_WAY_ONLY)
     client, site, distance = (
         table.names[at] for at in (chosen.client, chosen.site, chosen.distance)
     )
@@ -134,6 +159,17 @@ def _long(
         lambda name: table.per_id(table.find(name), clients),
         client,
     )
+
+
+def _is_one_way(codes: tuple[Codes, Codes], labels: tuple[list[str], list[str]]) -> bool:
+    """Whether the rows give each pair of places once, as half of a symmetric table does."""
+    size = len(labels[0])
+    if size < 3 or len(labels[1]) != size or 2 * len(codes[0]) != size * (size + 1):
+        return False
+    position = {label: at for at, label in enumerate(dict.fromkeys(labels[0] + labels[1]))}
+    one, other = codes[0], np.array([position[label] for label in labels[1]])[codes[1]]
+    pairs = np.minimum(one, other) * len(position) + np.maximum(one, other)
+    return len(position) <= size + 1 and len(np.unique(pairs)) == len(pairs)
 
 
 def _network(

@@ -70,6 +70,7 @@ def read_points(table: Table, options: Options) -> Reading:
     notes = (
         f"{'great-circle km' if on_globe else f'{metric} distance'} from {names}",
         "rows numbered from 0" if clients.labels is None else f"ids in {clients.id_name!r}",
+        *_unread(table, clients),
     )
     instance = Instance._labelled(source, clients.labels, site_labels)
     return Reading(
@@ -79,6 +80,17 @@ def read_points(table: Table, options: Options) -> Reading:
         lambda name: table.per_id(table.find(name), None),
         clients.id_name,
     )
+
+
+def _unread(table: Table, points: _Points) -> list[str]:
+    """A note on further columns of numbers, since they may be distances to sites."""
+    names = [
+        table.names[at]
+        for at in table.used
+        if table.has_header and not table.is_text[at] and at not in points.columns.values()
+    ]
+    names = [name for name in names if name and not is_id_name(name) and not roles.is_demand(name)]
+    return [f"not distances: {list_labels(names, 3)}"] if len(names) > 1 else []
 
 
 def _has(table: Table, name: str) -> bool:

@@ -9,6 +9,11 @@ from typing import Any
 from .._instance import Instance
 from .._types import Floats
 
+ONE_WAY_ONLY = (
+    "each pair of places has a distance in one direction only, and the way back is read as no "
+    "route; fill in the other half of the table if it is the same"
+)
+
 
 @dataclass(frozen=True)
 class Reading:

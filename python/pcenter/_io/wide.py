@@ -15,7 +15,8 @@ from .._instance.matrix import MatrixSource
 from .._types import Floats
 from . import dialect
 from .options import Options, setting
-from .reading import Reading, without_route
+from .points import has_coordinates
+from .reading import ONE_WAY_ONLY, Reading, without_route
 from .second import listed
 from .table import Table
 
@@ -38,6 +39,8 @@ def read_wide(table: Table, options: Options) -> Reading:
     label = _label_column(table, options)
     aside = _other_columns(table, label, options.get("exclude"))
     columns = [at for at in range(len(table.names)) if at != label and at not in aside]
+    if label not in (None, table.used[0]) and _has_row_numbers(table):
+        columns = [at for at in columns if at != table.used[0]]
     no_sites = content.error(
         "there are no columns of distances or of coordinates; "
         "a file of demand or of sites goes beside a main file"
@@ -60,6 +63,8 @@ def read_wide(table: Table, options: Options) -> Reading:
         clients = found[0].labels
     sites = _site_labels(table, columns)
     _warn_of_slips(table, clients, sites, matrix)
+    if table.has_header and not {*clients} >= {*sites}:
+        _warn_of_doubtful_sites(table, sites)
     transposed = options.get("transpose")
     if transposed is None and label is not None and not {*clients} & {*sites}:
         name = table.names[label]
@@ -99,6 +104,8 @@ def _label_column(table: Table, options: Options) -> int | None:
         return table.find(name)
     first = table.used[0]
     labelled = options.get("row_labels")
+    if labelled is None and _has_row_numbers(table):
+        return table.used[1]
     if labelled is None and (moved := _moved_labels(table)) is not None:
         return moved
     if labelled is None and (labelled := _has_labels(table)) is None:
@@ -109,13 +116,29 @@ def _label_column(table: Table, options: Options) -> int | None:
     return first if labelled else None
 
 
+def _has_row_numbers(table: Table) -> bool:
+    """Whether pandas or R has written its unnamed row numbers before a column of ids."""
+    if not table.has_header or len(table.used) < 3:
+        return False
+    first, second, third = table.used[:3]
+    name, cells = table.names[second], table.cells(second)
+    return (
+        not table.names[first]
+        and dialect.is_count(table.cells(first))
+        and _names_clients(name)
+        and dialect.shape_of(name) != dialect.shape_of(table.names[third])
+        and all(cells)
+        and (len(set(cells)) == len(cells) if table.is_text[second] else dialect.could_be_ids(cells))
+    )
+
+
 def _moved_labels(table: Table) -> int | None:
     """The column of ids, where it is not the first."""
     first, last, names = table.used[0], table.used[-1], table.names
     if not table.has_header or table.is_text[first] or not names[first]:
         return None
     named = [at for at in table.used if dialect.is_id_name(names[at])]
-    found = [at for at in named if not roles.is_site(names[at]) and not roles.is_demand(names[at])]
+    found = [at for at in named if _names_clients(names[at])]
     found = found or ([last] if table.is_text[last] else [])
     if len(found) != 1 or first in named:
         return None
@@ -178,6 +201,9 @@ def _other_columns(table: Table, label: int | None, excluded: str | None) -> set
         if words and numeric and at > numeric[0] and at not in aside and at != label:
             table.content.warn(f"{table.title(at)} holds words, so it is not read as a site")
         place = len(name) > 2 and dialect.axis_of(name) in ("lat", "lon")
+        # Ha Long is a town, unless a latitude goes with it and no row has that name.
+        if place and name.endswith((" Lat", " Long")):
+            place = has_coordinates(table) and (label is None or name not in table.cells(label))
         key = len(name) > 1 and re.fullmatch("(?:object|f|geo)?id", roles.squash(name))
         if words or place or key or roles.is_demand(name):
             aside.add(at)
@@ -205,6 +231,23 @@ def _site_labels(table: Table, columns: list[int]) -> Sequence[Any]:
     return names
 
 
+def _warn_of_doubtful_sites(table: Table, names: Sequence[str]) -> None:
+    """Columns named like ids or like x and y, and unlike the other sites."""
+    shapes = Counter(map(dialect.shape_of, names))
+    found = [name for name in names if shapes[dialect.shape_of(name)] == 1 and _names_clients(name)]
+    if shapes["A"] == 2 and {"x", "y"} <= {name.casefold() for name in names}:
+        found += [name for name in names if name.casefold() in ("x", "y")]
+    if 0 < len(found) < len(names):
+        table.content.warn(
+            f"the sites include {list_labels(found)}; "
+            f"if that is wrong, set {setting('exclude', ','.join(found))}"
+        )
+
+
+def _names_clients(name: str) -> bool:
+    return dialect.is_id_name(name) and not roles.is_site(name) and not roles.is_demand(name)
+
+
 def _warn_of_slips(
     table: Table, clients: Sequence[Any], sites: Sequence[Any], matrix: Floats
 ) -> None:
@@ -217,3 +260,16 @@ def _warn_of_slips(
         own = routes.same_places(clients, sites)
         if own.min() >= 0 and np.isinf(matrix[own, np.arange(len(sites))]).all():
             table.content.warn(routes.NO_ROUTE_TO_ITSELF)
+    if len(clients) == len(sites) > 2 and _is_triangle(matrix):
+        table.content.warn(ONE_WAY_ONLY)
+
+
+def _is_triangle(matrix: Floats) -> bool:
+    """Whether one side of the diagonal is full and the other empty."""
+    return any(
+        all(
+            np.isfinite(row[:at]).all() and np.isinf(row[at + 1 :]).all()
+            for at, row in enumerate(half)
+        )
+        for half in (matrix, matrix.T)
+    )
