@@ -89,6 +89,14 @@ def test_the_report_states_the_conditions(run):
     assert "Clients allowed beyond the radius: 1." in page
 
 
+def test_a_table_gets_no_map_from_its_sites_and_says_so(run):
+    Path("sites.csv").write_text("name,lat,lon\n007,50,-3\nTotnes,51,-4\n")
+    outcome = run("solve times.csv -p 1 --sites sites.csv --report a.html")
+    assert outcome.code == 0
+    assert "no map" in outcome.err
+    assert "<h3>Map" not in Path("a.html").read_text(encoding="utf-8")
+
+
 def test_planar_geojson_draws_a_warning(run):
     Path("plane.csv").write_text("x,y\n0,0\n300,400\n")
     assert "coordinate system" in run("solve plane.csv -p 1 -o a.geojson -q").err

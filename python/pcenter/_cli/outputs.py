@@ -54,13 +54,16 @@ class Outputs:
 
     def check_against(self, instance: Instance, console: Console) -> None:
         coordinates = instance._source.coordinates
+        drawn = any(option in ("--report", "--plot") for option, _ in self._targets)
+        if drawn and coordinates is None and self._arguments.sites is not None:
+            console.note("There will be no map: only a file of points says where the clients are.")
         for option, path in self._targets:
             if option != "--out" or _suffix(path) != ".geojson":
                 continue
             if coordinates is None:
                 raise InputError(
-                    f"--out {path}: GeoJSON needs coordinates, and this input has none; "
-                    "use .csv or .json"
+                    f"--out {path}: GeoJSON needs coordinates for the clients, which only a file "
+                    "of points gives; use .csv or .json"
                 )
             if not coordinates.geographic:
                 console.warn(
