@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from ._errors import InputError
 from ._stats import Progress
@@ -30,23 +32,30 @@ def watching(progress: object) -> Iterator[Watcher | None]:
         raise InputError(f"progress must be True, False or a callable, not {progress!r}")
 
 
+def naming(p: int, watcher: Watcher | None) -> Watcher | None:
+    """`watcher`, told which p the bounds are for."""
+    return None if watcher is None else lambda progress: watcher(replace(progress, p=p))
+
+
 class _Display:
     def __init__(self) -> None:
         self._in_place = sys.stderr.isatty() or "ipykernel" in sys.modules
         self._latest: Progress | None = None
         self._shown: Progress | None = None
+        # Not by `Progress.seconds`, which starts again at each p of a sweep.
+        self._due = -math.inf
 
     def update(self, progress: Progress) -> None:
         self._latest = progress
         # A log gets a line a second at most; a line that rewrites itself can take every change.
-        if self._in_place or self._shown is None or progress.seconds >= self._shown.seconds + 1:
+        if self._in_place or time.perf_counter() >= self._due:
             self._show(progress)
 
     def _show(self, progress: Progress) -> None:
-        self._shown = progress
+        self._shown, self._due = progress, time.perf_counter() + 1
         radius = "none yet" if progress.radius == math.inf else f"{progress.radius:.8g}"
         line = (
-            f"{progress.seconds:7.2f} s   radius {radius:<12} "
+            f"{progress.seconds:7.2f} s   p {progress.p!s:<5} radius {radius:<12} "
             f"lower bound {progress.lower_bound:<12.8g} gap {progress.gap:7.2%}"
         )
         sys.stderr.write(f"\r{line}" if self._in_place else f"{line}\n")

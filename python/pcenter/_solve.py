@@ -10,7 +10,7 @@ from ._errors import InputError
 from ._instance import as_instance
 from ._outcome import conclude
 from ._problem import Problem, conditions
-from ._progress import Watcher, watching
+from ._progress import Watcher, naming, watching
 from ._result import Result
 from ._run import Run
 from ._types import Positions
@@ -186,6 +186,7 @@ class Method:
         watcher: Watcher | None,
     ) -> str | None:
         """Work on a run from `new_run(time_limit)`. Returns the value of `Result.tie_break`."""
+        watcher = naming(problem.p, watcher)
         run.execute(lambda: self._minimise_radius(problem, run, start), watcher)
         if not self.breaks_ties:
             return None

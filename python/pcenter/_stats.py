@@ -15,11 +15,16 @@ def relative_gap(radius: float, lower_bound: float) -> float:
 
 @dataclass(frozen=True)
 class Progress:
-    """The bounds after an improvement, `seconds` into the run."""
+    """The bounds after an improvement, `seconds` into the run.
+
+    A `progress` callable is also told `p`, which changes in the course of a sweep. It is None in
+    `Stats.history`.
+    """
 
     seconds: float
     lower_bound: float
     radius: float
+    p: int | None = field(default=None, compare=False)
 
     @property
     def gap(self) -> float:

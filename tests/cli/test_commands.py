@@ -187,6 +187,25 @@ def test_progress_can_go_to_a_log(run):
     assert json.loads(outcome.out)["radius"] == 4
 
 
+def test_the_progress_of_a_sweep_names_p(run):
+    assert "p = 2: radius 4, lower bound 4" in run("sweep times.csv -p 1..2 --progress").err
+
+
+def test_the_librarys_progress_names_p_too(capsys):
+    instance, seen = pcenter.read("times.csv"), []
+    pcenter.sweep(instance, [1, 2], progress=seen.append)
+    assert {step.p: step.radius for step in seen} == {1: 9, 2: 4}
+    pcenter.sweep(instance, [1, 2], progress=True)
+    assert " p 2 " in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_a_sweep_without_a_live_line_is_not_watched(run, monkeypatch):
+    seen, sweep = [], pcenter.sweep
+    monkeypatch.setattr(pcenter, "sweep", lambda *a, **k: seen.append(k) or sweep(*a, **k))
+    assert run("sweep times.csv -p 1..2").code == 0
+    assert seen[0]["progress"] is False
+
+
 @pytest.mark.parametrize(
     ("line", "phrase"),
     [

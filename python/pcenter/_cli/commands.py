@@ -104,14 +104,16 @@ def _ask(
         else:
             gap = text.percent(progress.gap)
             bounds = f"radius {text.number(progress.radius)}, {bounds}, gap {gap}"
-        console.status = "current p: " * sweeping + bounds
+        console.status = f"p = {progress.p}: " * sweeping + bounds
 
     if arguments.command == "evaluate":
         return pcenter.evaluate(instance, **keywords)
     if arguments.command == "min-centers":
         return pcenter.min_centers(instance, arguments.radius, **keywords)
     if sweeping:
-        return pcenter.sweep(instance, arguments.p, progress=watch, **keywords)
+        # A sweep that nobody watches can work on several values of p at once.
+        progress = watch if console.shows_progress(arguments.progress) else False
+        return pcenter.sweep(instance, arguments.p, progress=progress, **keywords)
     p, certify = _p(arguments, reading), arguments.certificate is not None
     result = pcenter.solve(instance, p, progress=watch, certificate=certify, **keywords)
     if len(result.centers) < p:

@@ -87,12 +87,15 @@ class Console:
             except OSError:
                 _silence(sys.stderr)
 
+    def shows_progress(self, wanted: bool | None) -> bool:
+        return is_terminal(sys.stderr) and not self.quiet if wanted is None else wanted
+
     @contextlib.contextmanager
     def live(self, status: str, wanted: bool | None = None) -> Iterator[None]:
         """Show a clock and `status`: in place on a terminal, else line by line if `wanted`."""
         self.status = status
         in_place = is_terminal(sys.stderr)
-        if not (in_place and not self.quiet if wanted is None else wanted):
+        if not self.shows_progress(wanted):
             yield
             return
         start, done, logged = time.perf_counter(), threading.Event(), status
