@@ -71,6 +71,15 @@ def test_a_file_holds_the_model(formulation, suffix, tmp_path):
         assert optimum_of(highs, model) == pytest.approx(model.relaxation(), rel=1e-5)
 
 
+@pytest.mark.parametrize(
+    "name", ["formulation", "num_variables", "num_constraints", "num_nonzeros", "levels"]
+)
+def test_a_model_is_read_only(name):
+    model = pcenter.formulate([[0, 4], [7, 0]], 1)
+    with pytest.raises(AttributeError):
+        setattr(model, name, getattr(model, name))
+
+
 def test_names(tmp_path):
     model = pcenter.formulate([[0, 4], [7, 0]], 1)
     lp = read_back(model, tmp_path / "model.MPS").getLp()

@@ -24,30 +24,47 @@ _WIDEST_SPAN = 1e9
 
 
 class Model:
-    """A MILP for one instance and p, from `formulate`.
-
-    Attributes
-    ----------
-    formulation
-        Its name, such as ``"CP1"``.
-    num_variables, num_constraints, num_nonzeros
-        Its size. ``1 <= sum(y) <= p`` counts as two constraints.
-    levels
-        The distinct distances after clamping. The variables ``z_k`` and ``u_k`` and the value k of
-        ``r`` refer to ``levels[k]``.
-    """
+    """A MILP for one instance and p, from `formulate`."""
 
     __module__ = "pcenter"
 
     def __init__(
         self, name: str, ranked: _native.Ranked, p: int, levels: Floats, size: limits.Size
     ) -> None:
-        self.formulation = name
-        self.num_variables, self.num_constraints, self.num_nonzeros, _ = size
-        self.levels = levels
         levels.flags.writeable = False
+        self._name = name
         self._ranked = ranked
         self._p = p
+        self._levels = levels
+        self._size = size
+
+    @property
+    def formulation(self) -> str:
+        """Its name, such as ``"CP1"``."""
+        return self._name
+
+    @property
+    def num_variables(self) -> int:
+        """The number of columns."""
+        return self._size.variables
+
+    @property
+    def num_constraints(self) -> int:
+        """The number of rows. ``1 <= sum(y) <= p`` counts as two."""
+        return self._size.constraints
+
+    @property
+    def num_nonzeros(self) -> int:
+        """The number of coefficients in the rows."""
+        return self._size.nonzeros
+
+    @property
+    def levels(self) -> Floats:
+        """The distinct distances after clamping.
+
+        The variables ``z_k`` and ``u_k`` and the value k of ``r`` refer to ``levels[k]``.
+        """
+        return self._levels
 
     def relaxation(self) -> float:
         """The optimum of the linear relaxation, as a distance.
