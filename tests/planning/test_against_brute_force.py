@@ -56,6 +56,12 @@ def test_the_milp_alone_finds_the_least_mean(monkeypatch):
     for seed in range(1000, 1150):
         D, p, given = random_case(seed)
         solves_right(D, p, given, tie_break="mean")
+    # An outlier with nearly all of the demand must not drown the others in the tolerances.
+    for seed, large in enumerate([1e13, 1e15, 1e30]):
+        D, p = np.random.default_rng(seed).random((20, 9)), 3
+        D[:2] = [[9], [2]]
+        given = {"demand": np.append(large, np.ones(19)), "outliers": large}
+        solves_right(D, p, given, tie_break="mean")
 
 
 @pytest.mark.parametrize("pairs", [1 << 28, 16], ids=["witnesses", "groups"])

@@ -29,6 +29,11 @@ class TieBreak:
         self.planner = problem.planner()
         demand = np.ones(problem.instance.shape[0]) if problem.demand is None else problem.demand
         self.demand = demand / demand.sum()
+        self.least_served = 1.0
+        """The share of the demand that every choice serves. Tolerances are relative to it."""
+        if problem.outliers:
+            rest = math.fsum([*demand.tolist(), -problem.outliers])
+            self.least_served = max(rest, demand[demand > 0].min()) / demand.sum()
         self.mean = math.inf
         self.exact = False
 
@@ -100,8 +105,9 @@ class TieBreak:
         if model is None:
             return None
         (start, index), value, floor, cost, offset = model
-        with np.errstate(over="ignore"):
-            cost, offset = cost / self.mean * _SCALE, offset / self.mean * _SCALE
+        with np.errstate(all="ignore"):
+            cost = cost / self.mean / self.least_served * _SCALE
+            offset = np.float64(offset) / self.mean / self.least_served * _SCALE
         if not np.abs(cost).max() < _MOST_COST:
             return None
         lower, upper = np.zeros(len(cost)), np.ones(len(cost))
