@@ -100,6 +100,11 @@ def test_table_4(orlib, two_step_seconds, report):
     report(f"{'total':14}" + "".join(cell(*column.sum(axis=0)) for column in columns))
 
 
+@pytest.mark.parametrize("number", [1, 26])
+def test_two_step_p2_closes_the_gap_above_lb_star(benchmark, orlib, number):
+    once(benchmark, lambda: two_step(orlib[number - 1], "P2"))
+
+
 def test_two_step_cp1_against_the_baseline(two_step_seconds, orlib_baseline, report):
     ours = sum(total for _, total in two_step_seconds["CP1"])
     theirs = sum(orlib_baseline.values())

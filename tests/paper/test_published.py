@@ -5,7 +5,8 @@ import math
 import pytest
 
 import pcenter
-from pcenter import bounds
+from pcenter import _native, bounds
+from pcenter._paper import methods
 from tests.paper.cases import orlib
 
 # UB0, then the variables of P2 and CP1, then the rows of P2, CP1 and CP2.
@@ -54,14 +55,28 @@ def test_bounds(number):
 
 
 @pytest.mark.parametrize("formulation", ["P2", "CP1"])
-@pytest.mark.parametrize("number", [1, 2, 3, 4, 5, 6, 10, 26])
-def test_step_1_ends_at_lb_star(number, formulation):
+@pytest.mark.parametrize("number", range(1, 41))
+def test_step_1_ends_at_lb_star(number, formulation, monkeypatch):
+    def stop(window, searched):
+        raise _native.Stopped
+
+    monkeypatch.setattr(methods.Window, "solve", stop)
     D, p, row = orlib(number)
     result = pcenter.solve(D, p, formulation=formulation, threads=1)
-    rounds = [model for model in result.stats.models if model["kind"] == "lp"]
+    assert result.lower_bound == row["lb_star"]
+    assert result.radius >= row["radius"]
+    rounds = result.stats.models
+    assert all(model["lb"] <= model["value"] <= row["lb_star"] + 1e-6 for model in rounds)
+
+
+@pytest.mark.parametrize("formulation", ["P2", "CP1"])
+@pytest.mark.parametrize("number", [2, 3, 4, 5, 6, 10])
+def test_step_2_goes_on_from_lb_star(number, formulation):
+    """benches/bench_paper.py has the slow ones."""
+    D, p, row = orlib(number)
+    result = pcenter.solve(D, p, formulation=formulation, threads=1)
     after = [model["lb"] for model in result.stats.models if model["kind"] == "milp"]
     assert [*after, result.lower_bound][0] == row["lb_star"]
-    assert all(model["lb"] <= model["value"] <= row["lb_star"] + 1e-6 for model in rounds)
     assert (result.status, result.radius) == ("optimal", row["radius"])
 
 
