@@ -80,6 +80,9 @@ def count_a_part_twice(document):
         (lambda d: steps(d).insert(0, ["empty", [0]]), "empty that is not"),
         (lambda d: d.update(lower_bound=float("nan")), "finite"),
         (lambda d: d.update(version=2), "upgrade"),
+        (lambda d: d.update(version=0), "version must lie between"),
+        (lambda d: d.update(p=-(10**5000)), "p must be at least 1"),
+        (lambda d: d["parts"][0].update(needs=-(10**5000)), "needs must lie between"),
         (lambda d: d.update(shape=[3, 3], centers=[0], sites=[], parts=[]), "3 clients"),
         (lambda d: d.pop("centers"), "missing"),
     ],
@@ -198,6 +201,7 @@ def test_no_mutation_crashes_the_checker_or_proves_a_falsehood(fuzz_scale):
             accepted += 1
             if not proven.fixed and not proven.forbidden:
                 assert proven.lower_bound <= least_radius(other, proven.p) <= proven.radius
+    print(f"{accepted + rejected} inputs, {accepted} accepted")
     assert accepted > 50
     assert rejected > 1000
 

@@ -168,9 +168,9 @@ def parse(document: Any) -> Certificate:
     """Check the types and ranges in an untrusted JSON value. The logic is the checker's job."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise CertificateError("this is not a pcenter certificate")
-    if _field(document, "version", int) != VERSION:
+    if (version := _count(document, "version")) != VERSION:
         raise CertificateError(
-            f"the certificate has format version {document['version']}, "
+            f"the certificate has format version {version}, "
             f"but this release reads version {VERSION}; upgrade pcenter"
         )
     shape = _integers(_field(document, "shape", list), "shape").tolist()
@@ -184,11 +184,13 @@ def parse(document: Any) -> Certificate:
     parts = [
         Part(
             _positions(part, "clients", num_clients),
-            _field(part, "needs", int),
+            _count(part, "needs"),
             [_step(step) for step in _field(part, "steps", list)],
         )
         for part in _field(document, "parts", list)
     ]
+    if (p := _field(document, "p", int)) < 1:
+        raise CertificateError("p must be at least 1")
     weights = _field(document, "weights", list, type(None))
     if weights is not None and len(weights) != num_clients:
         raise CertificateError("weights must hold one number for each client")
@@ -196,7 +198,7 @@ def parse(document: Any) -> Certificate:
     bound = _number(_field(document, "lower_bound", int, float), "lower_bound")
     return Certificate(
         _shape=(num_clients, num_sites),
-        _p=_field(document, "p", int),
+        _p=p,
         _centers=sites("centers"),
         _radius=math.inf if radius is None else _number(radius, "radius"),
         _fixed=sites("fixed"),
@@ -212,6 +214,13 @@ def _field(document: Any, name: str, *types: type) -> Any:
     if type(document[name]) not in types:
         raise CertificateError(f"the field {name!r} has the wrong type")
     return document[name]
+
+
+def _count(document: Any, name: str) -> int:
+    count: int = _field(document, name, int)
+    if not 1 <= count <= _LARGEST_INTEGER:
+        raise CertificateError(f"{name} must lie between 1 and {_LARGEST_INTEGER}")
+    return count
 
 
 def _number(value: Any, name: str) -> float:
