@@ -21,7 +21,7 @@ def rows(instance: Instance, clients: Positions) -> Floats:
     source = instance._source
     if isinstance(source, MatrixSource):
         return _as_distances(source.cells[clients], source.unreachable)
-    return source.native.rows(clients, _control())
+    return source.rows(clients)
 
 
 def column(instance: Instance, site: int) -> Floats:
@@ -29,11 +29,8 @@ def column(instance: Instance, site: int) -> Floats:
     source = instance._source
     if isinstance(source, MatrixSource):
         return _as_distances(source.cells[:, site], source.unreachable)
-    return source.native.nearest(np.array([site], np.int64), _control())[1]
-
-
-def _control() -> _native.Control:
-    return _native.Control(None, _arguments.thread_count(None))
+    control = _native.Control(None, _arguments.thread_count(None))
+    return source.native.nearest(np.array([site], np.int64), control)[1]
 
 
 def _as_distances(cells: Any, unreachable: float | None) -> Floats:

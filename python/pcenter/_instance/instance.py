@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments, _native
 from .._types import Floats, Labels
 from .labels import Axis
 from .matrix import MatrixSource
@@ -207,8 +206,7 @@ class Instance:
 
     def to_matrix(self) -> Floats:
         """All distances as a new clients × sites array, with ``inf`` for no route."""
-        control = _native.Control(None, _arguments.thread_count(None))
-        return self._source.native.rows(np.arange(self.shape[0], dtype=np.int64), control)
+        return self._source.rows(np.arange(self.shape[0], dtype=np.int64))
 
     def __repr__(self) -> str:
         clients, sites = self.shape

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import threading
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .. import _native
-from .._types import Floats
+from .. import _arguments, _native
+from .._types import Floats, Positions
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,28 @@ class Source:
     @property
     def coordinates(self) -> Coordinates | None:
         return None
+
+    def rows(self, clients: Positions) -> Floats:
+        """The distances from some clients to every site. The caller waits, and hears Ctrl-C."""
+        native, control = self.native, _native.Control(None, _arguments.thread_count(None))
+        outcome: list[Floats | BaseException] = []
+
+        def work() -> None:
+            try:
+                outcome.append(native.rows(clients, control))
+            except BaseException as error:
+                outcome.append(error)
+
+        worker = threading.Thread(target=work, name="pcenter-rows")
+        try:
+            worker.start()
+            while worker.is_alive():
+                worker.join(0.1)
+        finally:
+            control.cancel()
+        if isinstance(outcome[0], BaseException):
+            raise outcome[0]
+        return outcome[0]
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_loaded": None}
