@@ -1,4 +1,7 @@
 import math
+import signal
+import threading
+import time
 
 import networkx as nx
 import numpy as np
@@ -84,6 +87,51 @@ def test_edges_as_an_array_or_a_frame():
         assert instance.to_matrix()[0].tolist() == [0, 2, 3.5]
 
 
+@pytest.mark.parametrize(
+    ("frame", "weight"),
+    [
+        (pd.DataFrame({"id": [8, 9], "u": [7, 5], "v": [5, 1], "weight": [1, 2]}), "weight"),
+        (pl.DataFrame({"km": [1, 2], "from": [7, 5], "to": [5, 1]}), "weight"),
+        (pl.DataFrame({"to": [5, 1], "from": [7, 5], "km": [1, 2]}), "weight"),
+        (pd.DataFrame({"source": [7, 5], "sink": [5, 1], "d": [1, 2]}), "weight"),
+        (pd.DataFrame({"w": [1, 2], "a": [7, 5], "b": [5, 1]}), "w"),
+        (pd.DataFrame([(7, 5, 1), (5, 1, 2), (1, 7, None)], dtype="Int64"), "weight"),
+        (
+            pd.DataFrame(
+                {"u": [7, 5], "v": [5, 1], "key": 0, "osmid": [8, 9], "lanes": 2, "length": [1, 2]}
+            ).set_index(["u", "v", "key"]),
+            "length",
+        ),
+    ],
+)
+def test_the_ends_of_a_frame_are_found_by_name(frame, weight):
+    instance = Instance.from_graph(frame, weight=weight, directed=True)
+    assert instance.sites.tolist() == [1, 5, 7]
+    assert instance.to_matrix().tolist() == [[0, INF, INF], [2, 0, INF], [3, 1, 0]]
+
+
+def test_nodes_are_chosen_by_a_mapping_or_by_one_tuple():
+    mask = {2: True, 0: False, 1: True}
+    assert Instance.from_graph(nx.path_graph(3), sites=mask).sites.tolist() == [1, 2]
+    assert Instance.from_graph(nx.grid_2d_graph(2, 2), sites=(0, 1)).sites.tolist() == [(0, 1)]
+
+
+def test_to_matrix_hears_ctrl_c():
+    """All rows would take minutes."""
+    nodes = np.arange(100_000)
+    path = sp.coo_array((np.ones(len(nodes) - 1), (nodes[:-1], nodes[1:])), (len(nodes),) * 2)
+    instance = Instance.from_graph(path, sites=[0], directed=False)
+    timer = threading.Timer(0.1, signal.raise_signal, [signal.SIGINT])
+    start = time.perf_counter()
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        instance.to_matrix()
+    for thread in threading.enumerate():
+        if thread.name == "pcenter-rows":
+            thread.join()
+    assert time.perf_counter() - start < 10
+
+
 @pytest.mark.parametrize("closed", [INF, math.nan, None])
 def test_an_edge_without_a_length_is_no_route(closed):
     instance = Instance.from_graph([("a", "b", closed), ("b", "c", 1)], sites=["c"])
@@ -136,6 +184,9 @@ def test_a_street_graph_as_osmnx_builds_it():
         (nx.path_graph(2), {"weight": len}, "name of an edge attribute"),
         (sp.csr_array((2, 3)), {}, "square"),
         (pd.DataFrame({"u": [0], "v": [1], "a": [1], "b": [2]}), {}, "named by weight"),
+        (pd.DataFrame({"id": [9], "a": [0], "b": [1], "weight": [2]}), {}, "just the two ends"),
+        (pd.DataFrame({"id": [9], "u": [0], "v": [1]}), {}, "just the two ends"),
+        ([("a", "b", 2**53 + 1), ("b", "c", 0.5)], {}, "cannot hold exactly"),
     ],
 )
 def test_bad_graphs(graph, options, message):

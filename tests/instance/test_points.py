@@ -170,3 +170,15 @@ def test_bad_points(arguments, message):
 def test_bad_degrees(arguments, message):
     with pytest.raises(InputError, match=message):
         Instance.from_latlon(**arguments)
+
+
+@pytest.mark.parametrize("form", [list, iter, pd.DataFrame])
+@pytest.mark.parametrize("large", [2**53 + 1, -(2**53) - 1])
+def test_large_integers_beside_floats_are_not_merged(form, large):
+    with pytest.raises(InputError, match="cannot hold exactly"):
+        Instance.from_points(form([[large, 0.5], [0, 0.5]]))
+
+
+def test_masked_rows_in_a_list_keep_their_masks():
+    with pytest.raises(InputError, match=r"points\[1, 0\]"):
+        Instance.from_points(list(np.ma.masked_equal([[0, 1], [7, 2]], 7)))

@@ -83,3 +83,8 @@ def test_a_marker():
             [1],
             [inf],
         ]
+
+
+def test_minus_infinity_can_mean_no_route():
+    trips = {"client": [0, 1], "site": [0, 0], "distance": [-np.inf, 1]}
+    assert Instance.from_table(trips, unreachable=-np.inf).to_matrix().tolist() == [[np.inf], [1]]

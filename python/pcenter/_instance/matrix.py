@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-import sys
 from decimal import Decimal
 from typing import Any
 
@@ -26,7 +25,8 @@ class MatrixSource(Source):
         _check_marker(unreachable)
         self.cells = _as_cells(matrix, unreachable)
         self.shape = self.cells.shape
-        self.unreachable = as_marker(unreachable, self.cells.dtype)
+        is_half = isinstance(matrix, np.ndarray) and matrix.dtype.char == "e"
+        self.unreachable = as_marker(unreachable, (matrix if is_half else self.cells).dtype)
         rounded = first_inexact(self.cells, self.unreachable)
         if rounded is not None:
             raise inexact(*rounded, self.cells[rounded])
@@ -61,7 +61,7 @@ def _as_cells(matrix: Any, unreachable: float | None) -> NDArray[Any]:
     if isinstance(matrix, list | tuple):
         cells = _from_rows(matrix)
     elif hasattr(matrix, "columns") and hasattr(matrix, "to_numpy"):
-        cells = _from_frame(matrix)
+        cells = from_frame(matrix)
     else:
         cells = np.asarray(matrix)
     if cells.ndim == 0:
@@ -93,16 +93,23 @@ def _from_rows(rows: list[Any] | tuple[Any, ...]) -> NDArray[Any]:
         if width != widths[0]:
             raise InputError(f"D is ragged: row {row} has {width} cells, row 0 has {widths[0]}")
     try:
-        cells = np.asarray(rows)
+        return from_lists(rows)
     except ValueError:
         raise InputError("D must be 2-D (clients × sites), but some cells are lists") from None
+
+
+def from_lists(rows: list[Any] | tuple[Any, ...]) -> NDArray[Any]:
+    """An array of the values as they are given: of objects, where NumPy would change some."""
+    if np.ma.MaskedArray in set(map(type, rows)):
+        rows = [row.tolist() if np.ma.is_masked(row) else row for row in rows]
+    cells = np.asarray(rows)
     # NumPy turns every cell to text if one is, and rounds large integers that stand by floats.
     if cells.dtype.kind in "US" or _may_be_rounded(cells):
         return np.array(rows, object)
     return cells
 
 
-def _from_frame(frame: Any) -> NDArray[Any]:
+def from_frame(frame: Any) -> NDArray[Any]:
     cells: NDArray[Any] = frame.to_numpy()
     if cells.dtype.kind == "O" or (_may_be_rounded(cells) and not _all_floats(frame)):
         if hasattr(frame, "rows"):
@@ -116,9 +123,17 @@ def _all_floats(frame: Any) -> bool:
 
 
 def _may_be_rounded(cells: NDArray[Any]) -> bool:
-    return cells.dtype.kind == "f" and bool(
-        ((cells >= np.float64(_EXACT_INTEGERS)) & (cells < np.inf)).any()
-    )
+    if cells.dtype.kind != "f":
+        return False
+    limit = np.float64(_EXACT_INTEGERS)
+    return bool((((cells >= limit) | (cells <= -limit)) & np.isfinite(cells)).any())
+
+
+def is_rounded(value: Any, number: float) -> bool:
+    """Whether `value` is a whole number, of any type, that its float differs from."""
+    if abs(number) < _EXACT_INTEGERS or math.isnan(number):
+        return False
+    return bool(number != value if math.isinf(number) else int(number) != int(value) == value)
 
 
 def _from_objects(objects: NDArray[Any], unreachable: float | None) -> NDArray[np.float64]:
@@ -134,7 +149,7 @@ def _from_objects(objects: NDArray[Any], unreachable: float | None) -> NDArray[n
             number = float(value)
         except OverflowError:
             raise inexact(row, column, value) from None
-        if isinstance(value, int | np.longdouble) and number != value:
+        if is_rounded(value, number) or (isinstance(value, np.longdouble) and number != value):
             raise inexact(row, column, value)
         cells[row, column] = number
     return cells
@@ -148,10 +163,18 @@ def _check_marker(unreachable: object) -> None:
 def as_marker(unreachable: Any, dtype: np.dtype[Any]) -> float | None:
     """`unreachable` in the matrix's own type, or None if no cell can equal it."""
     _check_marker(unreachable)
-    if unreachable is None or not abs(unreachable) <= sys.float_info.max:
+    if unreachable is None:
+        return None
+    try:
+        number = float(unreachable)
+    except OverflowError:
         return None
     if dtype.kind == "f":
-        return float(unreachable)
+        with np.errstate(over="ignore"):
+            marker = float(dtype.type(number))
+        return None if math.isnan(marker) or (marker == 0 and number != 0) else marker
+    if not math.isfinite(number):
+        return None
     limits = np.iinfo(dtype)
     whole = int(unreachable)
     return whole if whole == unreachable and limits.min <= whole <= limits.max else None

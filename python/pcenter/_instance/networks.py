@@ -16,6 +16,7 @@ from .graph import GraphSource
 from .labels import Axis, list_labels
 from .matrix import is_number
 from .places import as_floats
+from .roles import is_distance, is_end, is_start, squash
 from .sparse import is_scipy_sparse, stored_entries
 
 
@@ -78,11 +79,14 @@ def _chosen(nodes: Axis, argument: str, chosen: Any) -> Positions | None:
     """The positions of some nodes, in the order given; a mask or a set keeps the graph's order."""
     if chosen is None:
         return None
-    if isinstance(chosen, str | bytes) or not np.iterable(chosen):
+    is_node = type(chosen) is tuple and nodes.find(chosen) is not None
+    if is_node or isinstance(chosen, str | bytes) or not np.iterable(chosen):
         chosen = [chosen]
     items = list(chosen)
-    positions = nodes.select(argument, chosen if hasattr(chosen, "iloc") else items)
-    if isinstance(chosen, Set) or all(isinstance(item, bool | np.bool_) for item in items):
+    is_keyed = isinstance(chosen, Mapping) or hasattr(chosen, "iloc")
+    positions = nodes.select(argument, chosen if is_keyed else items)
+    values = chosen.values() if isinstance(chosen, Mapping) else items
+    if isinstance(chosen, Set) or all(isinstance(value, bool | np.bool_) for value in values):
         return positions
     return np.array([nodes.locate(argument, item) for item in items], np.int64)
 
@@ -159,15 +163,35 @@ def _from_edges(edges: Any, weight: Any) -> _Network:
 
 
 def _frame_columns(frame: Any, weight: Any) -> list[list[Any]]:
+    # OSMnx keeps the ends of its edges in the index.
+    if hasattr(frame, "iloc") and _named_ends(list(frame.index.names)):
+        frame = frame.reset_index(drop=any(name in frame.columns for name in frame.index.names))
     names = list(frame.columns)
-    if weight in names:
-        names = [*[name for name in names if name != weight][:2], weight]
-    if len(names) != 3 or len(set(names)) != 3 or weight not in ("weight", *names):
+    others = [name for name in names if name != weight]
+    ends = _named_ends(others) or (others[:2] if len(names) == 3 else [])
+    lengths = [weight] if weight in names else [name for name in names if name not in ends]
+    if (
+        len(ends) != 2
+        or len(lengths) != 1
+        or any(names.count(name) != 1 for name in (*ends, *lengths))
+        or weight not in ("weight", *names)
+        or not (lengths[0] in (weight, names[-1]) or is_distance(str(lengths[0])))
+    ):
         raise InputError(
-            f"graph has the columns {list_labels(list(frame.columns), 30)}; it needs the two "
-            "ends first, and the length third or named by weight"
+            f"graph has the columns {list_labels(names, 30)}; it needs just the two ends and the "
+            "length, in that order, or ends called u and v and a length named by weight"
         )
-    return [frame[name].to_list() for name in names]
+    tails, heads, cells = (frame[name].to_list() for name in (*ends, *lengths))
+    return [tails, heads, [None if type(cell).__name__ == "NAType" else cell for cell in cells]]
+
+
+def _named_ends(names: list[Any]) -> list[Any]:
+    """The columns of the edges' tails and heads, if their names leave no doubt."""
+    tails = [name for name in names if is_start(str(name))]
+    # A column called d is as likely to hold the distance as the destination.
+    heads = [name for name in names if is_end(str(name)) and squash(str(name)) != "d"]
+    ends = tails[:1] + heads[:1]
+    return ends if len(tails) == len(heads) == 1 or (len(ends) == 2 and ends == names[:2]) else []
 
 
 def _columns(edges: Any, weight: Any) -> list[list[Any]]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _arguments
 from .._errors import InputError
 from .._types import Floats
-from .matrix import is_number
+from .matrix import from_frame, from_lists, is_number, is_rounded
 from .points import PLAIN_METRICS, PointSource, check_degrees
 
 
@@ -105,17 +106,24 @@ def _rows(name: str, points: Any, scale: float) -> Floats:
     return np.column_stack([shapes.x * scale, shapes.y * scale])
 
 
+def _as_array(values: Any) -> NDArray[Any]:
+    if hasattr(values, "columns") and hasattr(values, "to_numpy"):
+        return from_frame(values)
+    if isinstance(values, list | tuple) or not hasattr(values, "__len__"):
+        return from_lists(list(values))
+    return np.asarray(values)
+
+
 def as_floats(name: str, values: Any) -> Floats:
     """A C-ordered copy, with NaN for what is missing. Text is never read as a number."""
     if isinstance(values, str) or not np.iterable(values):
         hint = "; use pcenter.read for a file" if isinstance(values, str) else ""
         raise InputError(f"{name} must be an array of numbers, not {type(values).__name__}{hint}")
     try:
-        array = np.asarray(values if hasattr(values, "__len__") else list(values))
+        array = _as_array(values)
     except ValueError:
         raise InputError(f"{name} is ragged: its rows differ in length") from None
     if array.dtype.kind in "OUS":
-        array = np.array(values, object) if isinstance(values, list | tuple) else array
         for cell, value in np.ndenumerate(array):
             if value is not None and not is_number(value):
                 where = f"{name}[{', '.join(map(str, cell))}]" if cell else name
@@ -130,7 +138,7 @@ def as_floats(name: str, values: Any) -> Floats:
     if array.dtype.kind != "f":
         for at in np.flatnonzero(np.abs(floats) >= 2**53):
             value = array.flat[at]
-            if isinstance(value, int | np.integer) and int(value) != int(floats.flat[at]):
+            if is_rounded(value, float(floats.flat[at])):
                 raise InputError(f"{name} holds {value}, which a 64-bit float cannot hold exactly")
     if isinstance(values, np.ma.MaskedArray):
         floats[np.ma.getmaskarray(values)] = np.nan

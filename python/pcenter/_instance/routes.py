@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from .. import _native
 from .._errors import InputError, PCenterWarning
 from .._types import Floats
-from .matrix import MatrixSource
+from .matrix import MatrixSource, as_marker
 from .roles import Codes
 from .source import Source
 from .sparse import SparseSource
@@ -36,8 +36,8 @@ def warn(message: str) -> None:
 def close_routes(distances: Floats, unreachable: float | None) -> int | None:
     """Write inf wherever there is no route. Returns the flat position of a negative distance."""
     distances[np.isnan(distances)] = np.inf
-    if unreachable is not None and abs(unreachable) <= sys.float_info.max:
-        distances[distances == float(unreachable)] = np.inf
+    if (marker := as_marker(unreachable, np.dtype(np.float64))) is not None:
+        distances[distances == marker] = np.inf
     negative = distances < 0
     return int(negative.argmax()) if negative.any() else None
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._types import Floats
 from . import routes
-from .matrix import is_number
+from .matrix import as_marker, is_number, is_rounded
 from .roles import Codes, are_swapped, choose_roles, demand_column
 from .source import Source
 
@@ -139,13 +138,13 @@ def _numbers(name: str, column: Any, unreachable: float | None) -> Floats:
         values = np.array(array, np.float64)
     except OverflowError:
         raise InputError(f"column {name!r} holds a number too large for a 64-bit float") from None
-    if unreachable is not None and abs(unreachable) < 1e300:
+    if unreachable is not None and as_marker(unreachable, values.dtype) is not None:
         # Compared in the column's own type, in which 9999.9 may be another number.
         with np.errstate(over="ignore"):
             values[array == unreachable] = np.inf
     if array.dtype.kind != "f":
         for at in np.flatnonzero((values >= 2**53) & (values < np.inf)):
-            if isinstance(array[at], numbers.Integral) and int(array[at]) != int(values[at]):
+            if is_rounded(array[at], values[at]):
                 raise InputError(
                     f"row {at}, column {name!r}: a 64-bit float cannot hold {array[at]} exactly; "
                     "rescale the distances, or pass it as unreachable if it means no route"
