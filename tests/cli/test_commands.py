@@ -187,6 +187,10 @@ def test_progress_can_go_to_a_log(run):
     assert json.loads(outcome.out)["radius"] == 4
 
 
+def test_labels_with_commas_stay_apart_in_a_list(run):
+    assert "007; Exeter, East\n" in run("sweep times.csv -p 2").out
+
+
 def test_the_progress_of_a_sweep_names_p(run):
     assert "p = 2: radius 4, lower bound 4" in run("sweep times.csv -p 1..2 --progress").err
 
@@ -211,6 +215,7 @@ def test_a_sweep_without_a_live_line_is_not_watched(run, monkeypatch):
     [
         ("", "pcenter --help"),
         ("solve absent.csv -p 2", "absent.csv"),
+        ("solve times.csv -p 2 --unreachable 9 --unreachable 8", "only once"),
         ("solve times.csv", "-p is missing"),
         ("solve times.csv -p 0", "at least 1"),
         ("solve times.csv -p 1..3", "pcenter sweep"),

@@ -97,6 +97,12 @@ def test_a_table_gets_no_map_from_its_sites_and_says_so(run):
     assert "<h3>Map" not in Path("a.html").read_text(encoding="utf-8")
 
 
+def test_letters_that_the_font_lacks_draw_one_warning(run):
+    Path("far.csv").write_text("id,東京,大阪\na,1,2\n", encoding="utf-8")
+    (line,) = run("solve far.csv -p 2 -q --plot a.png").err.splitlines()
+    assert "font lacks" in line
+
+
 def test_planar_geojson_draws_a_warning(run):
     Path("plane.csv").write_text("x,y\n0,0\n300,400\n")
     assert "coordinate system" in run("solve plane.csv -p 1 -o a.geojson -q").err

@@ -11,9 +11,7 @@ import pytest
 
 STORED = Path(__file__).with_name("version-1")
 # Each question below has one best answer.
-TOWNS = (
-    "name,x,y,people\n007,0,0,10\nb,3,4,2\nc,-6,-8,8\nd,40,0,5\ne,40,2,5\nf,40,9,4\né,90,90,1\n"
-)
+TOWNS = "name,x,y,people\n007,0,0,10\nb,3,4,2\nc,-6,-8,8\nd,40,0,5\ne,40,2,5\nf,40,9,4\né,90,90,1\n"
 CONDITIONS = "--demand people --outliers 1"
 COMMANDS = {
     "solve.json": f"solve towns.csv -p 2 {CONDITIONS} --tie-break mean",

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import pcenter
-from pcenter import InputError
+from pcenter import InputError, PCenterWarning
 from tests.io.helpers import contents
 
 ROWS = [["tract", "A", "B"], ["007", 0.1 + 0.7, None], ["NA", 3, 4]]
@@ -46,6 +46,15 @@ def test_an_id_shown_with_leading_zeros_keeps_them(save):
     assert contents(save(saved(book)))[0] == ["007"]
 
 
+def test_a_cells_format_pads_an_id_but_never_rounds(save):
+    book = workbook(times=[["tract", "A"], [60750479.1, 1.256], [60750479.01, 3]])
+    for cell in ("A2", "A3", "B2"):
+        book["times"][cell].number_format = "000000000.00"
+    path = save(b"", "times.xlsx")
+    book.save(path)
+    assert contents(path) == (["060750479.10", "060750479.01"], ["A"], [[1.256], [3]])
+
+
 def test_one_of_two_tables_in_a_workbook_must_be_chosen(save):
     path = save(saved(workbook(car=[["id", "A"], ["a", 1]], bus=ROWS)))
     with pytest.raises(InputError, match="'car', 'bus'; choose one with sheet="):
@@ -75,6 +84,13 @@ def test_parquet(save):
     assert contents(save(frame.set_index("tract").rename_axis(None).to_parquet())) == READ
     long = pd.DataFrame({"to_id": ["A"], "km": np.float32([0.1]), "from_id": pd.Categorical(["a"])})
     assert contents(save(long.to_parquet())) == (["a"], ["A"], [[float(np.float32(0.1))]])
+
+
+def test_times_in_parquet_draw_a_warning_with_their_unit(save):
+    times = pd.Series([90], dtype="timedelta64[ms]")
+    path = save(pd.DataFrame({"client": ["a"], "site": ["A"], "time": times}).to_parquet())
+    with pytest.warns(PCenterWarning, match="'time' are read as milliseconds"):
+        assert contents(path)[2] == [[90]]
 
 
 def test_text_needs_no_optional_library(save):
@@ -172,6 +188,11 @@ def test_osrm(save):
     with pytest.raises(InputError, match="--distance durations"):
         pcenter.read(path)
     assert contents(path, distance="distances")[2] == [[0, 1, 2], [3, 0, 5]]
+
+
+def test_a_json_number_that_is_an_id_stays_as_typed(save):
+    file = '[{"id": 479.10, "x": 0, "y": 0}, {"id": 479.1, "x": 0.3e1, "y": 4.0}]'
+    assert contents(save(file))[::2] == (["479.10", "479.1"], [[0, 5], [5, 0]])
 
 
 def test_json_records(save):

@@ -64,6 +64,15 @@ class UsageError(Exception):
     """The command line cannot be understood."""
 
 
+class _Once(argparse.Action):
+    """Whoever gives two markers or two files of sites means both, and not just the last."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, option_string: Any = None) -> None:
+        if getattr(namespace, self.dest) not in (None, value):
+            parser.error(f"{option_string} can be given only once")
+        setattr(namespace, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would break when an option is added.
@@ -201,9 +210,9 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading FILE (needed only where it is ambiguous)")
     for option in OPTIONS:
         kinds: dict[str, dict[str, Any]] = {
-            "text": {"metavar": "NAME"},
-            "path": {"metavar": "PATH"},
-            "number": {"metavar": "N", "type": values.number},
+            "text": {"metavar": "NAME", "action": _Once},
+            "path": {"metavar": "PATH", "action": _Once},
+            "number": {"metavar": "N", "type": values.number, "action": _Once},
             "flag": {"action": argparse.BooleanOptionalAction},
             "choice": {"choices": option.choices},
         }

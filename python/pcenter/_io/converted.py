@@ -7,6 +7,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from typing import Any
 
 from .._extras import require
@@ -17,6 +18,7 @@ from .options import Options, setting
 
 _BATCH_ROWS = 1 << 16
 _MOST_SHEET_ROWS = 1 << 20
+_TIME_UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 
 
 def converted(content: Content, options: Options) -> Content | None:
@@ -126,8 +128,12 @@ def _cell(cell: Any, gaps: set[tuple[int, int]]) -> Any:
         gaps.add((cell.row, cell.column))
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         value = int(value)
-    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return str(value).zfill(len(cell.number_format))
+    style = cell.number_format if type(value) in (int, float) else None
+    if style and re.fullmatch(r"00+(\.0+)?", style):
+        shown = f"{value:0{len(style)}.{len(style.partition('.')[2])}f}"
+        # The format may pad a number, but never round it.
+        if Decimal(shown) == Decimal(str(value)):
+            return shown
     return value
 
 
@@ -148,6 +154,10 @@ def _parquet(content: Content) -> Content:
             for field in schema
             if not any(test(getattr(field.type, "storage_type", field.type)) for test in unwritable)
         ]
+        for field in schema:
+            if arrow.types.is_duration(field.type):
+                unit = _TIME_UNITS[field.type.unit]
+                content.warn(f"the times in column {field.name!r} are read as {unit}")
         # pandas saves its index, which names the rows, after the other columns.
         index = (schema.pandas_metadata or {}).get("index_columns", [])
         names.sort(key=lambda name: name not in index)

@@ -16,6 +16,7 @@ from .options import Options, setting
 from .reading import Reading
 
 _START = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+_MATRIX = re.compile(rb'(?:\A|"(?:durations|distances)"\s*:)\s*\[\s*\[')
 # Longitude and latitude on WGS 84, ETRS89, NAD83, NAD27, GDA94, GDA2020, SIRGAS and JGD2011.
 _DEGREES = re.compile(r"CRS:?8[34]|\b(?:4326|4979|4258|4269|4267|4283|7844|4674|6668)$", re.I)
 
@@ -25,9 +26,23 @@ def is_json(content: Content) -> bool:
     return start is not None or (content.name.lower().endswith("json") and b"{" in content.data)
 
 
+class _Typed(float):
+    """A number that prints as it was typed, since 479.10 may be an id."""
+
+    __slots__ = ("_text",)
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    def __repr__(self) -> str:
+        return self._text
+
+
 def parse(content: Content) -> Any:
+    # A matrix has many numbers and no ids.
+    matrix = _MATRIX.search(content.data, 0, 4096) is not None
     try:
-        return json.loads(content.data)
+        return json.loads(content.data, parse_float=None if matrix else _Typed)
     except json.JSONDecodeError as error:
         message = f"this is not sound JSON ({error.msg}, column {error.colno})"
         raise content.error(message, error.lineno) from None

@@ -52,7 +52,9 @@ def _layout(table: Table, options: Options) -> str:
         return "wide"
     if has_coordinates(table):
         if _names_sites(table):
-            raise _ask(table, "points, or a wide table with a column for each site", "points", "wide")
+            raise _ask(
+                table, "points, or a wide table with a column for each site", "points", "wide"
+            )
         return "points"
     if not table.has_header:
         return _bare_layout(table)

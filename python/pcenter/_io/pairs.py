@@ -115,7 +115,11 @@ def _layout(table: Table, options: Options, chosen: Roles, starts: Ids, ends: Id
     if loops and (2 * loops > shared or 2 * rows > len(starts.labels) * len(ends.labels) > 50):
         return "long"
     all_pairs = nodes > 4 and rows in (nodes * (nodes - 1), nodes * (nodes - 1) // 2)
-    if (plain_edges or "clients" in options) and rows <= _MOST_EDGES_PER_NODE * nodes and not all_pairs:
+    if (
+        (plain_edges or "clients" in options)
+        and rows <= _MOST_EDGES_PER_NODE * nodes
+        and not all_pairs
+    ):
         return "edges"
     raise table.content.error(
         "the rows could be whole trips or the edges of a network; "

@@ -128,7 +128,9 @@ def _has_row_numbers(table: Table) -> bool:
         and _names_clients(name)
         and dialect.shape_of(name) != dialect.shape_of(table.names[third])
         and all(cells)
-        and (len(set(cells)) == len(cells) if table.is_text[second] else dialect.could_be_ids(cells))
+        and (
+            len(set(cells)) == len(cells) if table.is_text[second] else dialect.could_be_ids(cells)
+        )
     )
 
 

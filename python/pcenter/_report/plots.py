@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 from .._errors import InputError
 from .._extras import require
 from .._files import PathLike, replacing
+from .._instance.routes import warn
 from .._result import Result
 from .._types import Floats
 from . import text, words
@@ -23,6 +25,10 @@ _MOST_SPOKES = 1500
 _MOST_NAMES = 25
 _MOST_ROWS = 40
 _MOST_DOTS_A_ROW = 600
+_NO_GLYPH = (
+    "the plot's font lacks some letters of the labels; "
+    "name another under font.family in matplotlibrc, or use --report"
+)
 
 
 def plot_result(result: Result, ax: Any = None) -> Any:
@@ -97,8 +103,12 @@ def save_picture(path: PathLike, subject: Plan | Sequence[Result], unit: str = "
     else:
         plot_sweep(subject, figure.add_subplot(), unit)
     figure.get_layout_engine().set(w_pad=0.15, h_pad=0.15)
-    with replacing(path) as scratch:
+    with replacing(path) as scratch, warnings.catch_warnings(record=True) as caught:
         figure.savefig(scratch, dpi=150)
+    # Matplotlib warns once for each letter that its font lacks.
+    messages = (str(warning.message) for warning in caught)
+    for message in dict.fromkeys(_NO_GLYPH if m.startswith("Glyph ") else m for m in messages):
+        warn(message)
 
 
 def _new_axes(size: tuple[float, float]) -> Any:

@@ -76,5 +76,6 @@ def counted(count: int, noun: str) -> str:
 
 
 def listing(labels: Sequence[object], most: int = 3) -> str:
-    shown = ", ".join(printable(label, 200) for label in labels[:most])
+    names = [printable(label, 200) for label in labels[:most]]
+    shown = ("; " if any("," in name for name in names) else ", ").join(names)
     return shown if len(labels) <= most else f"{shown} and {len(labels) - most:,} more"
