@@ -101,3 +101,15 @@ def test_one_thread_repeats_exactly():
     instance = pcenter.Instance.from_points(np.random.default_rng(2).random((600, 2)))
     first, second = (pcenter.solve(instance, 4, outliers=6, threads=1, seed=3) for _ in range(2))
     assert (first.centers, first.stats.counters) == (second.centers, second.stats.counters)
+
+
+def test_a_sweep_does_not_pile_up_witnesses():
+    instance, ps = (
+        pcenter.Instance.from_points(np.random.default_rng(3).random((5000, 2))),
+        range(1, 9),
+    )
+    swept = pcenter.sweep(instance, ps, threads=1)
+    apart = [pcenter.solve(instance, p, threads=1) for p in ps]
+    assert [result.radius for result in swept] == [result.radius for result in apart]
+    ours, theirs = (sum(r.stats.counters["witnesses"] for r in rs) for rs in (swept, apart))
+    assert ours < 1.25 * theirs

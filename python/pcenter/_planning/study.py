@@ -12,6 +12,8 @@ from collections import deque
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from .. import _native
 from .._certificate import Refutation
 from .._instance import Instance
@@ -25,6 +27,8 @@ from .._stats import Stats, combine
 from .._types import Positions
 
 _MOST_POINTS_SIDE_BY_SIDE = 200_000
+_TIGHT_PER_CENTER = 6
+"""Witnesses to hand to another p. More enlarge each question by more than they save in rounds."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,8 @@ class Record:
     lower_bound: float = 0.0
     proof: Refutation | None = None
     witnesses: Positions = field(default_factory=lambda: NO_SITES)
+    tight_witnesses: Positions = field(default_factory=lambda: NO_SITES)
+    """Those that other values of p start with."""
     tie_break: str | None = None
     done: bool = False
     stats: tuple[Stats, ...] = ()
@@ -123,9 +129,9 @@ class Study:
             if other_p > p and other.lower_bound > record.lower_bound:
                 record = replace(record, lower_bound=other.lower_bound, proof=other.proof)
         if not len(record.witnesses):
-            tried = [q for q, other in self.records.items() if len(other.witnesses)]
+            tried = [q for q, other in self.records.items() if len(other.tight_witnesses)]
             nearest = min(tried, key=lambda q: abs(q - p), default=p)
-            record = replace(record, witnesses=self.records[nearest].witnesses)
+            record = replace(record, witnesses=self.records[nearest].tight_witnesses)
         return record
 
     def _advance(
@@ -147,6 +153,7 @@ class Study:
             run.lower_bound,
             run.proof,
             run.witnesses,
+            self._tight_witnesses(p, run),
             tie_break,
             done=seconds is None or (run.closed and not ties_cut_short),
             stats=(*record.stats, run.stats(self.how.name)),
@@ -155,6 +162,16 @@ class Study:
         if run.interrupted:
             self.interrupted = True
             self.cancel()
+
+    def _tight_witnesses(self, p: int, run: Run) -> Positions:
+        """The costliest few. With outliers all, since a proof needs more than the allowance."""
+        most = _TIGHT_PER_CENTER * p
+        if self.problem.outliers or len(run.witnesses) <= most:
+            return run.witnesses
+        if run.interrupted or self.remaining == 0:
+            return NO_SITES
+        _, costs = self.problem.native.trips(run.centers, run.control)
+        return np.sort(run.witnesses[np.argsort(-costs[run.witnesses], kind="stable")[:most]])
 
     def cancel(self) -> None:
         """Stop `work` from another thread."""
