@@ -73,6 +73,11 @@ impl Question {
     }
 
     #[getter]
+    fn room(&self) -> f64 {
+        self.prover.room()
+    }
+
+    #[getter]
     fn shortfall(&self) -> f64 {
         self.prover.shortfall()
     }

@@ -120,6 +120,11 @@ impl Prover {
         self.tree.as_ref()?.progress()
     }
 
+    /// How far the current tree's root falls short after its cuts. It only steers.
+    pub fn room(&self) -> f64 {
+        self.tree.as_ref().map_or(f64::INFINITY, Tree::room)
+    }
+
     /// Whether the LP seems to have a solution of at most p, so that it cannot refute.
     pub fn is_beyond_lp(&self) -> bool {
         self.ascent.as_ref().is_some_and(|ascent| ascent.ceiling <= self.p as f64)

@@ -31,6 +31,8 @@ struct State {
     proof_bytes: usize,
     /// The closed share of the tree, if each branch halves it.
     closed: f64,
+    /// The best value of the root's LP, with its cuts.
+    root_bound: f64,
     nodes: u64,
     effort: Effort,
 }
@@ -60,6 +62,7 @@ impl Tree {
             records: record.then(|| vec![Record::default()]),
             proof_bytes: 0,
             closed: 0.0,
+            root_bound: 0.0,
             nodes: 0,
             effort: Effort::default(),
         };
@@ -76,6 +79,11 @@ impl Tree {
     pub fn progress(&self) -> Option<f64> {
         let state = self.state.lock().expect("no thread panics");
         (state.nodes >= 16).then_some(state.closed)
+    }
+
+    /// What branching has left to gain, given the cuts so far.
+    pub fn room(&self) -> f64 {
+        self.budget as f64 - self.state.lock().expect("no thread panics").root_bound
     }
 
     /// Works for about `work` steps on each thread, and adds what it took to `effort`.
@@ -161,6 +169,9 @@ impl State {
             self.records.take_if(|_| self.proof_bytes > PROOF_BYTES);
         }
         steps.clear();
+        if node.depth == 0 {
+            self.root_bound = self.root_bound.max(node.basis.objective);
+        }
         let finished = u64::from(!matches!(turn, Turn::Again));
         self.nodes += finished;
         self.effort.nodes += finished;
