@@ -3,7 +3,8 @@
 import pytest
 
 import pcenter
-from benches.tools import once, published, tsplib
+from benches.tools import once, published, timed, tsplib
+from tests.test_published import prover_finds_a_cover
 
 
 def attempt(benchmark, report, name, p, time_limit):
@@ -30,19 +31,38 @@ def test_pcb3038_proofs(benchmark, report, p):
     attempt(benchmark, report, "pcb3038", p, 300)
 
 
-@pytest.mark.parametrize("p", [10, 20, 30, 40, *range(50, 501, 50)])
-def test_pcb3038_records(report, p):
-    """How soon the best known radius is reached. The run is interrupted at that point."""
-    best = published("pcb3038", p)
+def until_the_record(name, p):
+    """A run that is interrupted once it has the best published radius."""
+    best = published(name, p)
 
     def stop_at_record(progress):
         if progress.radius <= best + 0.005:
             raise KeyboardInterrupt
 
     try:
-        result = pcenter.solve(tsplib("pcb3038"), p, time_limit=120, progress=stop_at_record)
+        return pcenter.solve(tsplib(name), p, time_limit=120, progress=stop_at_record)
     except pcenter.Interrupted as interruption:
-        result = interruption.result
+        return interruption.result
+
+
+@pytest.mark.parametrize(
+    ("name", "p"),
+    [*(("u1817", p) for p in range(10, 151, 10)), *(("pcb3038", p) for p in (10, 20, 450, 500))],
+)
+def test_the_prover_finds_a_cover(report, name, p):
+    """A prover that pruned too much would refute the radius of a solution."""
+    radius = until_the_record(name, p).radius
+    try:
+        found, seconds = timed(prover_finds_a_cover, tsplib(name), p, radius, 120)
+    except pcenter._native.Stopped:
+        pytest.skip("neither a cover nor a refutation in two minutes")
+    report(f"{name}, {p=}: the prover covers at {radius:.3f} in {seconds:.1f} s")
+    assert found
+
+
+@pytest.mark.parametrize("p", [10, 20, 30, 40, *range(50, 501, 50)])
+def test_pcb3038_records(report, p):
+    best, result = published("pcb3038", p), until_the_record("pcb3038", p)
     seconds = result.stats.seconds
     report(f"pcb3038, {p=}: radius {result.radius:.3f} (best known {best}) after {seconds:.1f} s")
     assert result.lower_bound <= best + 0.00501

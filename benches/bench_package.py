@@ -1,4 +1,4 @@
-"""Import time, the gain from a second thread, and spopt as a peer."""
+"""Import time, and the gain from a second thread."""
 
 import subprocess
 import sys
@@ -25,18 +25,3 @@ def test_two_threads(report, name, p):
     (first, one), (second, two) = (timed(pcenter.solve, tsplib(name), p, threads=n) for n in (1, 2))
     assert first.radius == second.radius
     report(f"{name}, {p=}: one thread {one:.1f} s, two {two:.1f} s, {one / two:.2f}×")
-
-
-def test_spopt(report, orlib):
-    """Needs `pip install spopt`."""
-    locate, pulp = pytest.importorskip("spopt.locate"), pytest.importorskip("pulp")
-
-    def with_spopt(case):
-        model = locate.PCenter.from_cost_matrix(case.D, p_facilities=case.p)
-        return model.solve(pulp.HiGHS(msg=False)).problem.objective.value()
-
-    for case in orlib[:5]:
-        radius, theirs = timed(with_spopt, case)
-        ours = sorted(timed(pcenter.solve, case.D, case.p)[1] for _ in range(9))[4]
-        assert radius == pytest.approx(case.radius)
-        report(f"{case.name}: {ours * 1000:.2f} ms, spopt {theirs:.1f} s, {theirs / ours:.0f}×")

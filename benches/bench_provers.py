@@ -5,6 +5,7 @@ from statistics import geometric_mean
 
 import numpy as np
 
+import pcenter
 from benches.tools import timed, tsplib
 from pcenter import _engine, _native
 from pcenter._engine import highs_prover
@@ -73,3 +74,21 @@ def test_last_questions(report):
     report(
         f"native over HiGHS: geometric mean {geometric_mean(ratios):.1f}×, least {min(ratios):.1f}×"
     )
+
+
+def test_auto_against_the_better_prover(report):
+    """Whole runs. A prover that needs twice the time of "auto" is stopped."""
+    ratios = []
+    for name, ps in CASES.items():
+        for p in ps:
+            case = tsplib(name), p
+            _, auto = timed(pcenter.solve, *case, threads=1)
+            forced = (
+                timed(pcenter.solve, *case, threads=1, prover=prover, time_limit=2 * auto)
+                for prover in ("native", "highs")
+            )
+            ratios.append(
+                auto / min((t for result, t in forced if result.status == "optimal"), default=auto)
+            )
+    report(f'"auto" takes at most {max(ratios):.2f} times as long as the better prover')
+    assert max(ratios) <= 2

@@ -61,15 +61,16 @@ def test_tsplib_is_proven_and_certified(name, p):
     assert prover_finds_a_cover(instance, p, result.radius)
 
 
-def prover_finds_a_cover(instance, p, radius):
+def prover_finds_a_cover(instance, p, radius, time_limit=None):
     """Branch and bound alone, on the witnesses that pin the optimum. It would miss the cover if
     it pruned a node that it should not."""
-    run = Run(None, 2)
+    run = Run(time_limit, 2)
     problem = Problem(instance, p, run.control)
     assert _engine.find_cover(problem, run, radius) is not None
     engine = pcenter._native.Engine(problem.native, p, NO_SITES, run.witnesses, 0, run.control)
     cover = engine.ask(radius, False).prove(2**60, run.control)
     if cover is None:
+        run.control.check()
         return False
     costs = problem.native.trips(cover, run.control)[1]
     return len(cover) <= p and costs[run.witnesses].max() <= radius < math.inf

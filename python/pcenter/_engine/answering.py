@@ -17,6 +17,8 @@ _RELAXATION = 60
 _HIGHS_AFTER = 10
 """The effort at which search has had its chance. HiGHS cannot be paused to give it another."""
 _TOO_LARGE_AFTER = 300
+_MOST_ROOM = 3.5
+"""Branching seldom gains more centers than this over the root's bound."""
 
 
 def unit(question: _native.Question) -> float:
@@ -45,9 +47,10 @@ def relax(rounds: Rounds, question: _native.Question, prover: str, work: float) 
 def promise(rounds: Rounds, question: _native.Question) -> float:
     """From 0 to 1, how likely it looks that branching will refute the question."""
     # Cuts close more of the gap the more centers there are.
-    if question.shortfall > 4.5 + 0.015 * rounds.p:
-        return 0.0
-    return 0.5 if question.progress is None else min(1.0, 0.03 + 20 * question.progress)
+    is_near = question.shortfall <= 4.5 + 0.015 * rounds.p or question.room <= _MOST_ROOM
+    if question.progress is None:
+        return 0.5 * is_near
+    return min(1.0, 0.03 * is_near + 20 * question.progress)
 
 
 def insist(rounds: Rounds, question: _native.Question, prover: str, effort: float) -> Outcome:
