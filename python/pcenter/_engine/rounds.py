@@ -178,6 +178,7 @@ class Rounds:
         if self.engine.radius <= question.radius:
             return Outcome.REACHED
         if self.engine.num_witnesses == question.num_witnesses:
+            self.run.control.check()
             raise PCenterError("internal error: a cover misses clients that it was found for")
         return Outcome.WIDENED
 

@@ -224,7 +224,8 @@ impl Engine {
 
     /// Takes centers that cover the witnesses, improves them, and checks them against all clients.
     ///
-    /// Either the radius falls to at most `target`, or there are new witnesses.
+    /// Either the radius falls to at most `target`, or there are new witnesses, or the run has
+    /// been stopped.
     pub fn adopt(
         &mut self,
         problem: &Problem,
@@ -247,9 +248,13 @@ impl Engine {
         let mut previous = f64::INFINITY;
         for _ in 0..RECENTERINGS {
             self.recenter(problem, &mut centers, control);
+            // A pass over all clients cannot be interrupted, and may take seconds.
+            if control.stopped() {
+                break;
+            }
             let known = self.witnesses.len();
             let radius = self.evaluate(problem, &centers, target, control);
-            if radius >= previous || self.witnesses.len() == known || control.stopped() {
+            if radius >= previous || self.witnesses.len() == known {
                 break;
             }
             previous = radius;
