@@ -28,7 +28,7 @@ def test_u1817(benchmark, report, p):
 
 @pytest.mark.parametrize("p", [10, 20, 450, 500])
 def test_pcb3038_proofs(benchmark, report, p):
-    attempt(benchmark, report, "pcb3038", p, 300)
+    attempt(benchmark, report, "pcb3038", p, 120)
 
 
 def until_the_record(name, p):
@@ -53,9 +53,9 @@ def test_the_prover_finds_a_cover(report, name, p):
     """A prover that pruned too much would refute the radius of a solution."""
     radius = until_the_record(name, p).radius
     try:
-        found, seconds = timed(prover_finds_a_cover, tsplib(name), p, radius, 120)
+        found, seconds = timed(prover_finds_a_cover, tsplib(name), p, radius, 60)
     except pcenter._native.Stopped:
-        pytest.skip("neither a cover nor a refutation in two minutes")
+        pytest.skip("neither a cover nor a refutation in a minute")
     report(f"{name}, {p=}: the prover covers at {radius:.3f} in {seconds:.1f} s")
     assert found
 

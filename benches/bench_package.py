@@ -1,5 +1,6 @@
 """Import time, and the gain from a second thread."""
 
+import compileall
 import subprocess
 import sys
 
@@ -16,6 +17,8 @@ def test_import(report):
             float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(15)
         )
 
+    # As pip does. An editable install may lack bytecode.
+    compileall.compile_dir(pcenter.__path__[0], quiet=1)
     ours, theirs = seconds("pcenter"), seconds("numpy, highspy")
     report(f"import: {ours:.3f} s, numpy and highspy {theirs:.3f} s, {ours / theirs:.2f}×")
 

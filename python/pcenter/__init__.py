@@ -6,6 +6,9 @@
 (5.0, [1])
 """
 
+import importlib as _importlib
+import typing as _typing
+
 from . import bounds
 from ._certificate import Certificate, Proven, verify
 from ._errors import (
@@ -17,13 +20,33 @@ from ._errors import (
     PCenterWarning,
 )
 from ._instance import Instance
-from ._io import read, read_values
 from ._native import __version__
 from ._paper import Model, Reduction, formulate, reduce
-from ._planning import MinCentersResult, Sweep, evaluate, min_centers, sweep
 from ._result import Result, Status
 from ._solve import solve
 from ._stats import Progress, Stats
+
+# These load on first use, to keep the import quick.
+_LAZY = {
+    "._io": ("read", "read_values"),
+    "._planning": ("MinCentersResult", "Sweep", "evaluate", "min_centers", "sweep"),
+}
+
+if _typing.TYPE_CHECKING:
+    from ._io import read, read_values
+    from ._planning import MinCentersResult, Sweep, evaluate, min_centers, sweep
+else:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _LAZY.items():
+            if name in names:
+                globals()[name] = getattr(_importlib.import_module(module, __name__), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "Certificate",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import shutil
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,7 +27,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
             with scratch.open("rb+") as file:
                 os.fsync(file.fileno())
             if target.exists():
-                shutil.copymode(target, scratch)
+                scratch.chmod(stat.S_IMODE(target.stat().st_mode))
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
