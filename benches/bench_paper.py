@@ -1,9 +1,11 @@
 """Ales and Elloumi's tables beside ours, and the native steps against NumPy.
 
 `pytest benches/bench_paper.py` runs it all; `-k table_2`, `table_3`, `table_4` or `numpy` a part.
+`PCENTER_ALL_P1=1` fills in P1's column of Table 3, which is slow.
 """
 
 import math
+import os
 import time
 import timeit
 
@@ -20,6 +22,8 @@ from tests.paper.test_published import RELAXATIONS, SIZES
 COMPARED = ("P1", "P2", "CP1", "CP2")
 # The paper's P1 has a row for each trip above ub, where ours has a bound on the variable.
 PUBLISHED_P1_ROWS = (12209, 12473, 11293, 12009, 11777)
+MOST_P1_NODES = 300
+"""P1 has a variable for each pair, and its larger LPs take minutes each."""
 
 
 def once(benchmark, work):
@@ -55,6 +59,8 @@ def test_table_2(benchmark, orlib, report):
 
 
 def test_table_3(benchmark, orlib, report):
+    all_of_p1 = bool(os.environ.get("PCENTER_ALL_P1"))
+
     def table():
         report("Table 3, ours (published): LP bounds at the published lb and ub, rounded up")
         report(f"{'':7}" + "".join(f"{name:>10}" for name in ("lb", "ub", *COMPARED)))
@@ -62,11 +68,18 @@ def test_table_3(benchmark, orlib, report):
         for case in orlib:
             ours = {"lb1": bounds.lb1(case.D, case.p), "ub1": bounds.ub1(case.D, case.p)}
             for name in COMPARED:
-                ours[f"lp_{name.lower()}"] = math.ceil(relaxation(case, name) - 1e-6)
-            cells = (f"{value:4.0f} ({case.row[key]:>3})" for key, value in ours.items())
+                skipped = name == "P1" and len(case.D) > MOST_P1_NODES and not all_of_p1
+                bound = None if skipped else math.ceil(relaxation(case, name) - 1e-6)
+                ours[f"lp_{name.lower()}"] = bound
+            cells = (
+                f"{'' if value is None else int(value):>4} ({case.row[key]:>3})"
+                for key, value in ours.items()
+            )
             report(f"{case.name:7}" + "".join(cells))
             differences += [
-                f"{case.name} {key}" for key, value in ours.items() if value != float(case.row[key])
+                f"{case.name} {key}"
+                for key, value in ours.items()
+                if value not in (None, float(case.row[key]))
             ]
             assert ours["lp_p2"] == ours["lp_cp1"] <= case.radius
         report(f"Different from the paper: {', '.join(differences) or 'nothing'}")
