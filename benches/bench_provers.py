@@ -13,10 +13,11 @@ from pcenter._highs import Verdict
 from pcenter._problem import NO_SITES, Problem
 from pcenter._run import Run
 
+# Not u1817 with p = 80: neither prover is given the many minutes that its question takes.
 CASES = {
     "u1060": (20, 30, 40, 50, 70),
     "rl1323": (20, 30, 40, 50, 60),
-    "u1817": (10, 80, 110, 120, 150),
+    "u1817": (10, 110, 120, 150),
 }
 HIGHS_SECONDS = 30
 """A question that takes HiGHS longer counts as this long, which understates the ratio."""
