@@ -62,7 +62,8 @@ class Ascent:
 
     def _is_worth_finishing(self, question: _native.Question) -> bool:
         promise = answering.promise(self._rounds, question)
-        return promise > (0.4 if self._stride > _LEAST_STRIDE else 0)
+        # The prover does no work on a question that is too large, so its turn would never end.
+        return promise > (0.4 if self._stride > _LEAST_STRIDE else 0) and question.fits()
 
     def _aim(self, low: float, high: float) -> float:
         hint, self._rounds.hint = self._rounds.hint, 0.0
