@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from . import _native
 from ._errors import InfeasibleError
 from ._instance.labels import list_labels
 from ._problem import Problem
-from ._types import Floats, Labels, Positions
+from ._types import Floats, Labels, Positions, Quota
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Backups:
     distances: Floats
     costs: Floats
     """Of the last center that each client needs."""
+    nearest: tuple[Positions, Floats]
+    """The slot of each client's nearest center and its distance, which the same pass finds."""
 
 
 def find_backups(problem: Problem, centers: Positions, control: _native.Control) -> Backups:
@@ -34,10 +37,8 @@ def find_backups(problem: Problem, centers: Positions, control: _native.Control)
     count = 1 + int(problem.backup.max())
     trips = problem.native.several_nearest(centers, count, control)
     slots, distances = trips[0].reshape(-1, count), trips[1].reshape(-1, count)
-    costs = distances[np.arange(len(needed)), needed]
-    if problem.weights is not None:
-        with np.errstate(over="ignore", invalid="ignore"):
-            costs = np.where(costs == math.inf, math.inf, problem.weights * costs)
+    nearest = slots[:, 0].copy(), distances[:, 0].copy()
+    costs = problem.costs(distances[np.arange(len(needed)), needed])
     is_needed = np.arange(1, count) <= needed[:, None]
     slots = np.where(is_needed, slots[:, 1:], -1)
     distances = np.where(is_needed, distances[:, 1:], math.nan)
@@ -45,11 +46,15 @@ def find_backups(problem: Problem, centers: Positions, control: _native.Control)
     if (slots < 0).any():
         labels = np.where(slots < 0, np.array(None), labels)
     labels.flags.writeable = distances.flags.writeable = False
-    return Backups(slots, labels, distances, costs)
+    return Backups(slots, labels, distances, costs, nearest)
 
 
-def meets_quotas(problem: Problem, centers: Positions) -> bool:
-    return all(np.isin(sites, centers).sum() >= least for sites, least in problem.quotas)
+def unmet_quota(quotas: tuple[Quota, ...], sites: Positions) -> tuple[str, int] | None:
+    """What the first quota that `sites` miss asks for, in words, and how many of them it has."""
+    for number, (members, least) in enumerate(quotas):
+        if (count := int(np.isin(members, sites).sum())) < least:
+            return f"quotas[{number}] asks for {least} sites", count
+    return None
 
 
 def least_for_quotas(problem: Problem) -> int:
@@ -65,22 +70,14 @@ def least_for_quotas(problem: Problem) -> int:
 
 
 def refuse_short_quotas(problem: Problem) -> None:
-    for number, (sites, least) in enumerate(problem.quotas):
-        if (allowed := len(np.setdiff1d(sites, problem.forbidden))) < least:
-            raise InfeasibleError(
-                f"quotas[{number}] asks for {least} sites, but only {allowed} of its sites "
-                "are not forbidden"
-            )
+    if unmet := unmet_quota(problem.quotas, np.append(problem.usable(), problem.fixed)):
+        asked, count = unmet
+        raise InfeasibleError(f"{asked}, but only {count} of its sites are not forbidden")
 
 
-def shortfall(problem: Problem, control: _native.Control) -> InfeasibleError:
-    """Why no p sites meet the backup and the quotas, as far as there is a simple reason."""
-    refuse_short_quotas(problem)
-    _, costs = problem.native.trips(problem.usable(), control)
-    stranded = problem.instance._clients.at(np.flatnonzero(costs == math.inf)).tolist()
-    message = f"no choice of p = {problem.p} sites reaches every client"
-    if problem.backup is not None:
-        message += " with its backup"
+def shortfall(problem: Problem, stranded: list[Any]) -> str:
+    """How "no p sites reach every client" goes on, with the reason if there is a simple one."""
+    message = "" if problem.backup is None else " with its backup"
     if "quotas" in problem.extensions:
         message += " and meets the quotas"
     if problem.quotas and (least := least_for_quotas(problem)) > problem.free:
@@ -89,4 +86,4 @@ def shortfall(problem: Problem, control: _native.Control) -> InfeasibleError:
         message += f"; these clients reach too few usable sites: {list_labels(stranded)}"
     elif problem.backup is not None and problem.p <= (most := int(problem.backup.max())):
         message += f"; backup = {most} takes {most + 1} open sites"
-    return InfeasibleError(message, stranded)
+    return message

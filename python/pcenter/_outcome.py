@@ -12,7 +12,7 @@ from ._certificate import certify
 from ._errors import InfeasibleError, InputError, Interrupted
 from ._instance.labels import list_labels
 from ._loads import assigned_trips, final_assignment, overload
-from ._multicover import find_backups, meets_quotas, shortfall
+from ._multicover import find_backups, refuse_short_quotas, shortfall, unmet_quota
 from ._problem import Problem
 from ._result import Result, Scene, Status
 from ._run import Run
@@ -41,7 +41,7 @@ def summarise(problem: Problem, run: Run, method: str, tie_break: str | None = N
         plan = final_assignment(problem, centers, run.assignment, run)
         fields = describe(problem, centers, run.control, plan)
         radius = fields["radius"]
-        if not meets_quotas(problem, centers):
+        if unmet_quota(problem.quotas, centers):
             radius = fields["radius"] = math.inf
         run.update_incumbent(free, radius, plan)
     return Result(
@@ -65,16 +65,15 @@ def describe(
     With capacities they follow from `plan`, each client's site. Without one, nobody is served.
     """
     instance = problem.instance
-    loads = None
-    if problem.capacity is None:
-        slots, distances = problem.native.nearest(centers, control)
-    else:
+    loads = backups = None
+    if problem.capacity is not None:
         slots, distances, loads = assigned_trips(problem, centers, plan, control)
-    costs = problem.costs(distances)
-    backups = None
-    if problem.backup is not None:
+    elif problem.backup is not None:
         backups = find_backups(problem, centers, control)
-        costs = backups.costs
+        slots, distances = backups.nearest
+    else:
+        slots, distances = problem.native.nearest(centers, control)
+    costs = problem.costs(distances) if backups is None else backups.costs
     served: Any = slice(None)
     outliers = []
     if problem.allowance is None:
@@ -153,11 +152,12 @@ def infeasible(problem: Problem, control: _native.Control) -> InfeasibleError:
     refuse_overflow(problem)
     if problem.capacity is not None:
         return overload(problem)
-    if problem.is_multicover:
-        return shortfall(problem, control)
+    refuse_short_quotas(problem)
     _, costs = problem.native.trips(problem.usable(), control)
     stranded = problem.instance._clients.at(np.flatnonzero(costs == math.inf)).tolist()
     message = f"no choice of p = {problem.p} sites reaches every client"
+    if problem.is_multicover:
+        return InfeasibleError(message + shortfall(problem, stranded), stranded)
     if problem.outliers:
         message += f" but outliers = {problem.outliers:g}"
     if stranded:

@@ -82,7 +82,7 @@ class Problem:
     @property
     def is_multicover(self) -> bool:
         """Whether some covering row may need more than one site, or is not a client's."""
-        return self.backup is not None or any(least for _, least in self.quotas)
+        return not {"backup", "quotas"}.isdisjoint(self.extensions)
 
     @property
     def extensions(self) -> list[str]:

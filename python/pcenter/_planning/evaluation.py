@@ -14,6 +14,7 @@ from .._conditions import conditions
 from .._errors import InputError, Interrupted
 from .._instance import as_instance
 from .._method import Method
+from .._multicover import unmet_quota
 from .._outcome import describe, infeasible, refuse_overflow, summarise
 from .._problem import NO_SITES, Problem
 from .._result import Result, Status
@@ -95,9 +96,9 @@ def evaluate(
         raise InputError("centers is empty: name at least one site")
     for label in instance._sites.at(np.intersect1d(sites, given["forbidden"])).tolist():
         raise InputError(f"centers: site {label!r} is forbidden")
-    for number, (members, least) in enumerate(given["quotas"]):
-        if (count := len(np.intersect1d(members, sites))) < least:
-            raise InputError(f"centers: quotas[{number}] asks for {least} sites, but has {count}")
+    if unmet := unmet_quota(given["quotas"], sites):
+        asked, count = unmet
+        raise InputError(f"centers: {asked}, but has {count}")
     problem = Problem(instance, len(sites), run.control, **given)
     if problem.capacity is not None:
         return _assign(problem.with_open(sites, run.control), problem.fixed, how, run)

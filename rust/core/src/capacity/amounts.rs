@@ -25,7 +25,8 @@ pub struct Capacities {
 }
 
 impl Capacities {
-    /// All values are finite and non-negative. `None` if they span too many orders of magnitude.
+    /// All values are non-negative, and only a capacity may be infinite. `None` if they span too
+    /// many orders of magnitude.
     pub fn new(demand: &[f64], capacity: &[f64]) -> Option<Self> {
         let sum: f64 = demand.iter().sum();
         let exponent = magnitude(sum) - DIGITS;
