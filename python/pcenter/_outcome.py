@@ -123,6 +123,8 @@ def _mean(distances: Floats, demand: Floats | None) -> float:
     if demand is not None:
         # A client without demand adds nothing, even if it has no route.
         distances, demand = distances[demand > 0], demand[demand > 0]
+        # A power of two changes no digit, and keeps small demands from underflowing in products.
+        demand = np.ldexp(demand, max(0, -math.frexp(demand.max())[1]))
     with np.errstate(over="ignore"):
         if demand is None:
             mean = float(distances.sum()) / len(distances)

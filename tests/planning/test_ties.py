@@ -138,3 +138,24 @@ def test_a_run_cut_short_keeps_its_bound(monkeypatch):
     result = pcenter.solve(D, 8, demand=demand, tie_break="mean")
     assert result.tie_break == "heuristic"
     assert 0.3 * exact.mean_distance < result.mean_lower_bound <= exact.mean_distance
+
+
+def test_a_mean_does_not_underflow_with_small_demands():
+    D = np.array([[1, 1], [3e-30, 2e-30], [0, 0]]) * 1e-20
+    given = {"demand": [0, 1e-300, 1e-300], "tie_break": "mean"}
+    for initial in ([0], [1]):
+        result = pcenter.solve(D, 1, initial=initial, **given)
+        assert (result.centers, result.tie_break) == ([1], "exact")
+        assert result.mean_distance == pytest.approx(1e-50, rel=1e-12, abs=0)
+
+
+def test_a_client_with_nearly_all_demand_does_not_hide_the_others(monkeypatch):
+    """It travels no distance, so each other trip is over 1e100 times the mean."""
+    monkeypatch.setattr(TieBreak, "_search", lambda self, pairs: None)
+    for seed in range(10):
+        D = np.random.default_rng(seed).random((20, 8))
+        D[0], D[1] = 0, 2
+        demand = np.append(1e100, np.full(19, 1e-50))
+        result = pcenter.solve(D, 3, demand=demand, tie_break="mean")
+        assert result.tie_break == "exact"
+        assert result.mean_distance == pytest.approx(best(D, 3, demand=demand)[1], rel=1e-8, abs=0)

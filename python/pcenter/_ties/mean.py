@@ -25,6 +25,9 @@ _MOST_COST = 1e15
 _STEPS_PER_SECOND = 1e9
 _TINY = 1e-200
 """Above this, products in the native bound lose nothing that matters by underflow."""
+_LEAST_SHARE = 1e-99
+"""The native bound cuts trips off at 1e100 times the mean. With a smaller share of the demand, such
+a trip would not rule its choice out, and a worse choice could pass for the best."""
 
 
 class TieBreak:
@@ -109,7 +112,7 @@ class TieBreak:
         """None if the mean or a share of the demand is too extreme to bound its rounding."""
         problem, run = self.problem, self.run
         demand = np.ones(len(self.demand)) if problem.demand is None else problem.demand
-        if not _TINY < self.mean < math.inf or self.demand[demand > 0].min() < _TINY:
+        if not _TINY < self.mean < math.inf or self.demand[demand > 0].min() < _LEAST_SHARE:
             return None
         # Rounded up by more than the sum can be off, or a decimal from its float.
         margin = 1 + (len(demand) + 8) * math.ulp(1)
