@@ -9,9 +9,14 @@ import pytest
 
 import pcenter
 from pcenter import _native
+from pcenter._capacity.highs import PlanMilp
 from pcenter._capacity.subproblem import CapacitySubproblem
+from pcenter._conditions import conditions
 from pcenter._engine import Outcome
+from pcenter._loads import candidates
 from pcenter._parameters import CAPACITY, PARAMETERS
+from pcenter._problem import Problem
+from pcenter._run import Run
 from tests.brute import random_matrix
 from tests.planning.reference import choices, random_conditions
 
@@ -127,6 +132,32 @@ def test_the_bounds_and_the_provers_need_no_search(monkeypatch, prover, patterns
     for seed in range(1000, 1120):
         D, p, given = random_case(seed + patterns)
         solve_and_check(D, D, p, given, threads=1 + seed % 2, prover=prover)
+
+
+@pytest.mark.parametrize("patterns", [0, 1000])
+def test_the_milp_is_right_on_either_side_of_the_optimum(monkeypatch, patterns):
+    """The prices settle most small questions first, so this asks HiGHS directly. Prices at any
+    stage of their ascent may rule patterns out."""
+    monkeypatch.setattr(CAPACITY, "patterns_per_client", patterns)
+    answers = set()
+    for seed in range(8000, 8080):
+        D, p, given = random_case(seed)
+        if (best := optimum(D, p, **given)) == math.inf:
+            continue
+        run, instance = Run(None, 1), pcenter.Instance.from_matrix(D)
+        problem = Problem(instance, p, run.control, **conditions(instance, **given))
+        for radius in {best, math.nextafter(best, 0)}:
+            sites = problem.fixed, candidates(problem)
+            reach = problem.capacities.reach(*sites, None, problem.free, radius, run.control)
+            prices = _native.KnapsackBound(reach, None)
+            prices.ascend([0, 10**4, 10**7][seed % 3], run.control)
+            milp, before = PlanMilp(problem, run, reach, prices), run.counters["milp_solves"]
+            while not milp.advance(1e15):
+                pass
+            assert (milp.assignment is not None) == (radius == best), seed
+            if run.counters["milp_solves"] > before:
+                answers.add(radius == best)
+    assert answers == {True, False}
 
 
 def test_groups_and_pools_prove_nothing(monkeypatch):
