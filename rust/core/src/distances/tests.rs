@@ -392,6 +392,32 @@ fn blocked_points_have_the_floats_of_the_plain_formula() {
     }
 }
 
+/// With few sites and balls that are new to it, a graph searches from the sites, against its arcs.
+#[test]
+fn a_graph_covers_many_balls_from_few_sites() {
+    let mut rng = Rng::with_seed(6);
+    for _ in 0..40 {
+        let mut nodes = |count| (0..count).map(|_| rng.u32(..30)).collect::<Vec<_>>();
+        let (tails, heads, clients, sites) = (nodes(70), nodes(70), nodes(150), nodes(20));
+        let lengths: Vec<f64> = (0..70).map(|_| f64::from(rng.u8(..30)) / 10.0).collect();
+        let all: Vec<u32> = (0..30).collect();
+        let distances: Box<dyn Distances> =
+            graph(30, (&tails, &heads), &lengths, true, all.clone(), all).unwrap();
+        let matrix = matrix_of(&*distances);
+        // Several balls share a node, each with a radius that a site lies at, or just beyond.
+        let ball = |client: u32| {
+            let radius = matrix[client as usize][sites[rng.usize(..20)] as usize].min(f64::MAX);
+            Ball { client, radius: if rng.bool() { radius } else { radius.next_down() } }
+        };
+        let balls: Vec<Ball> = clients.into_iter().map(ball).collect();
+        let rows = distances.coverage(&balls, &sites, &Control::serial()).unwrap();
+        for (row, ball) in balls.iter().enumerate() {
+            let distance = |at: u32| matrix[ball.client as usize][sites[at as usize] as usize];
+            assert!(rows.members(row).eq((0..20).filter(|&at| distance(at) <= ball.radius)));
+        }
+    }
+}
+
 #[test]
 fn a_graph_large_enough_for_several_tasks() {
     let nodes: Vec<u32> = (0..100_000).collect();
