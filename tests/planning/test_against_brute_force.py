@@ -200,3 +200,26 @@ def test_a_gap_keeps_the_bound_true_and_the_tie_break_within_the_radius():
             assert result.lower_bound <= radius <= result.radius
             assert result.gap <= 0.5
             check(D, result, p, **given)
+
+
+def test_the_tree_proves_that_the_fixed_sites_alone_do_no_better():
+    """No further site may open, and the demands are too close for prices to tell."""
+    D = [[5, 0, 9], [6, 9, 0], [0, 9, 9]]
+    given = {"fixed": [0], "demand": [10**12, 10**12 + 1, 1], "outliers": 2 * 10**12}
+    result = pcenter.solve(D, 1, certificate=True, **given)
+    assert "prove" in result.stats.phases
+    assert pcenter.verify(D, result.certificate).lower_bound == result.radius == 5
+
+
+def test_the_tree_accepts_witnesses_that_need_no_site():
+    """A fixed site serves one and the other may be left out, so the question has no columns."""
+    control, instance = _native.Control(None, 1), pcenter.Instance.from_matrix([[0, 9], [9, 9]])
+    problem = Problem(instance, 2, control, fixed=np.array([0]), outliers=1.0)
+    question = _native.PartialCover(
+        problem.native, problem.allowance, 1, np.arange(2), None, 1.0, control
+    )
+    assert not question.hopeless
+    tree = _native.PartialTree(question, 1.0, False, control)
+    tree.run(10**10, control)
+    assert not tree.refuted
+    assert tree.cover().tolist() == []

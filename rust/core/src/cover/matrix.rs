@@ -55,11 +55,11 @@ impl CoverMatrix {
             (self.rows, self.columns) =
                 (repeat(&self.rows, &count), repeat(&self.columns, &|c, row| count(row, c)));
         }
-        self.needs = if needs.iter().any(|&need| need > 1) { needs } else { Vec::new() };
+        self.needs = if needs.iter().any(|&need| need != 1) { needs } else { Vec::new() };
         self
     }
 
-    /// Whether some row needs more than one entry.
+    /// Whether some row needs more than one entry, or none.
     pub fn is_multicover(&self) -> bool {
         !self.needs.is_empty()
     }
