@@ -1,6 +1,16 @@
 """Certificates and their checker. Nothing here imports a solver or search code."""
 
-from .certificate import Certificate, Part, Partial, Refutation, Step, certify
+from .certificate import Certificate, Part, Partial, Refutation, Step, Steps, certify
 from .check import Proven, verify
 
-__all__ = ["Certificate", "Part", "Partial", "Proven", "Refutation", "Step", "certify", "verify"]
+__all__ = [
+    "Certificate",
+    "Part",
+    "Partial",
+    "Proven",
+    "Refutation",
+    "Step",
+    "Steps",
+    "certify",
+    "verify",
+]

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._errors import CertificateError, InputError
-from .._instance import as_instance
-from .certificate import Certificate, parse, read_document
+from .._instance import Instance, as_instance
+from .certificate import Certificate
 from .claims import check_lower_bound, check_radius
 from .outliers import check_partial_cover
+from .parse import loaded
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,16 +91,16 @@ def verify(instance: Any, certificate: Any) -> Proven:
     (True, 4.0)
     """
     instance = as_instance(instance)
-    claim = _load(certificate)
-    if claim._shape != instance.shape:
-        raise CertificateError(
-            f"the certificate is for {claim._shape[0]} clients × {claim._shape[1]} sites, "
-            f"but the data has {instance.shape[0]} × {instance.shape[1]}"
-        )
+    with loaded(certificate, instance.shape) as claim:
+        return check(instance, claim)
+
+
+def check(instance: Instance, claim: Certificate) -> Proven:
+    """`verify`, for a certificate that is loaded."""
     check_radius(instance, claim)
     if claim._refutation.bound > 0:
-        check = check_partial_cover if claim._outliers else check_lower_bound
-        check(instance, claim, claim._refutation)
+        check_bound = check_partial_cover if claim._outliers else check_lower_bound
+        check_bound(instance, claim, claim._refutation)
     return Proven(
         p=claim._p,
         radius=claim._radius,
@@ -116,15 +115,3 @@ def verify(instance: Any, certificate: Any) -> Proven:
         demand=None if claim._demand is None else claim._demand.tolist(),
         outliers=claim._outliers,
     )
-
-
-def _load(certificate: Any) -> Certificate:
-    if isinstance(certificate, Certificate):
-        return parse(certificate.to_dict())
-    if isinstance(certificate, str | os.PathLike):
-        return parse(read_document(certificate))
-    if isinstance(certificate, dict):
-        return parse(certificate)
-    hint = "; solve with certificate=True" if certificate is None else ""
-    kind = type(certificate).__name__
-    raise InputError(f"certificate must be a Certificate, a dict or a path, not {kind}{hint}")

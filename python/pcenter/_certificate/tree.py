@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from .._errors import CertificateError
 from .._types import Positions
-from .certificate import Step
+from .certificate import Steps
 
 SCALE = 2**20
 """The integer that stands for a dual of 1."""
@@ -46,7 +46,7 @@ def check_part(
     covers: list[Row],
     columns: Positions,
     budget: int,
-    steps: list[Step],
+    steps: Steps,
     slack: Slack | None = None,
 ) -> None:
     """Confirm that no `budget` sites among `columns` satisfy every row of `covers`."""
