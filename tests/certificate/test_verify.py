@@ -5,6 +5,7 @@ import copy
 import gzip
 import json
 import pickle
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -206,13 +207,17 @@ def test_no_mutation_crashes_the_checker_or_proves_a_falsehood(fuzz_scale):
     assert rejected > 1000
 
 
-def test_the_checker_imports_no_solver():
+def test_the_checker_imports_no_solver_and_no_native_code():
     allowed = {"_errors", "_files", "_types", "_instance", "_conditions"}
-    allowed |= {"certificate", "claims", "tree", "data", "allowance", "outliers"}
-    for name in ("check.py", "claims.py", "tree.py", "allowance.py", "outliers.py"):
-        tree = ast.parse((Path(pcenter.__file__).parent / "_certificate" / name).read_text("utf-8"))
-        for node in ast.walk(tree):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                assert (node.module or node.names[0].name) in allowed
-            elif isinstance(node, ast.Import):
-                assert node.names[0].name in ("dataclasses", "math", "os", "numpy")
+    package = Path(pcenter.__file__).parent
+    for path in (package / "_certificate").rglob("*.py"):
+        depth = len(path.relative_to(package).parts)
+        # Only `certify`, which checks nothing, names the type of the solver's problem.
+        known = allowed | {"_problem"} if path.name == "certificate.py" else allowed
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == depth:
+                assert (node.module or node.names[0].name).partition(".")[0] in known
+            elif isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0):
+                name = getattr(node, "module", node.names[0].name).partition(".")[0]
+                assert name == "numpy" or name in sys.stdlib_module_names
+            assert getattr(node, "attr", None) not in ("native", "_loaded", "load", "to_matrix")

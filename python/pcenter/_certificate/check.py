@@ -11,6 +11,7 @@ from typing import Any
 from .._instance import Instance, as_instance
 from .certificate import Certificate
 from .claims import check_lower_bound, check_radius
+from .data import data_of
 from .outliers import check_partial_cover
 from .parse import loaded
 
@@ -97,10 +98,11 @@ def verify(instance: Any, certificate: Any) -> Proven:
 
 def check(instance: Instance, claim: Certificate) -> Proven:
     """`verify`, for a certificate that is loaded."""
-    check_radius(instance, claim)
+    data = data_of(instance)
+    check_radius(data, claim)
     if claim._refutation.bound > 0:
         check_bound = check_partial_cover if claim._outliers else check_lower_bound
-        check_bound(instance, claim, claim._refutation)
+        check_bound(data, claim, claim._refutation)
     return Proven(
         p=claim._p,
         radius=claim._radius,

@@ -18,36 +18,30 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._conditions import own_sites
 from .._errors import CertificateError, InputError
-from .._instance import Instance
 from .._types import Floats, Positions
-from . import data
 from .allowance import Allowance
 from .certificate import Certificate, Refutation
+from .data import Data, Mask, weigh
 from .tree import Row, check_part
 
-_BLOCK_CELLS = 1 << 22
 
-
-def _weigh(distances: Floats, weights: Floats | float) -> Floats:
-    """No route stays no route, even under a weight of zero."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        return np.where(distances == math.inf, math.inf, distances * weights)
-
-
-def _backup_and_own_sites(instance: Instance, claim: Certificate) -> tuple[Positions, Positions]:
-    none = np.zeros(instance.shape[0], np.int64)
+def _backup_and_own_sites(data: Data, claim: Certificate) -> tuple[Positions, Positions]:
+    none = np.zeros(data.shape[0], np.int64)
     try:
-        own = own_sites(instance) if claim._exempt_centers else none - 1
+        own = own_sites(data.instance) if claim._exempt_centers else none - 1
     except InputError as error:
         raise CertificateError(str(error)) from None
     return none if claim._backup is None else claim._backup, own
 
 
-def check_radius(instance: Instance, claim: Certificate) -> None:
+def _weights(data: Data, claim: Certificate) -> Floats:
+    return np.ones(data.shape[0]) if claim._weights is None else claim._weights
+
+
+def check_radius(data: Data, claim: Certificate) -> None:
     centers = set(claim._centers.tolist())
     if not 1 <= len(centers) <= claim._p:
         raise CertificateError(f"it opens {len(centers)} centers, but p is {claim._p}")
@@ -61,14 +55,11 @@ def check_radius(instance: Instance, claim: Certificate) -> None:
                 return
             raise CertificateError(f"the centers miss quota {number}")
 
-    backup, own = _backup_and_own_sites(instance, claim)
-    nearest = np.full((1 + backup.max(), instance.shape[0]), math.inf)
-    for site in sorted(centers):
-        distances = data.column(instance, site)
-        for rank in nearest:
-            rank[:], distances = np.minimum(rank, distances), np.maximum(rank, distances)
-    last = nearest[np.where(np.isin(own, claim._centers), 0, backup), np.arange(len(backup))]
-    costs = _weigh(last, 1.0 if claim._weights is None else claim._weights)
+    backup, own = _backup_and_own_sites(data, claim)
+    ranks = np.where(np.isin(own, claim._centers), 0, backup)
+    weights = _weights(data, claim)
+    guess = claim._radius / float(weights.min()) if weights.all() else math.inf
+    costs = weigh(data.nearest(claim._centers, ranks, guess), weights)
     radius = float(costs.max())
     if claim._outliers:
         radius = Allowance(claim._demand, claim._outliers).radius(costs)
@@ -76,25 +67,17 @@ def check_radius(instance: Instance, claim: Certificate) -> None:
         raise CertificateError(f"the centers' radius is {radius!r}, not {claim._radius!r}")
 
 
-def _costs(instance: Instance, claim: Certificate, clients: Positions) -> Iterator[Floats]:
-    """Each client's cost for every site."""
-    step = max(1, _BLOCK_CELLS // instance.shape[1])
-    for first in range(0, len(clients), step):
-        block = clients[first : first + step]
-        for client, row in zip(block, data.rows(instance, block), strict=True):
-            yield row if claim._weights is None else _weigh(row, claim._weights[client])
-
-
 def rows_of(
-    instance: Instance, claim: Certificate, names: Positions
-) -> Iterator[tuple[NDArray[np.bool_], int, int, int]]:
+    data: Data, claim: Certificate, names: Positions
+) -> Iterator[tuple[Mask, int, int, int]]:
     """For each client or quota: the usable sites in its row, what the row needs, and a site that
     counts for more than 1 with its coefficient, or else -1 and 1."""
-    num_clients, num_sites = instance.shape
-    backup, own = _backup_and_own_sites(instance, claim)
+    num_clients, num_sites = data.shape
+    backup, own = _backup_and_own_sites(data, claim)
     usable = np.ones(num_sites, bool)
     usable[claim._forbidden] = False
-    costs = _costs(instance, claim, names[names < num_clients])
+    clients = names[names < num_clients]
+    covers = data.covering(clients, _weights(data, claim)[clients], claim._refutation.bound)
     for name in names.tolist():
         site, coefficient = -1, 1
         if name >= num_clients:
@@ -102,7 +85,7 @@ def rows_of(
             members = np.zeros(num_sites, bool)
             members[sites] = True
         else:
-            members, needs = next(costs) < claim._refutation.bound, 1 + int(backup[name])
+            members, needs = next(covers), 1 + int(backup[name])
             if backup[name] and own[name] >= 0 and usable[own[name]]:
                 # Opening its own site is worth all of a client's backups.
                 site = int(own[name])
@@ -120,13 +103,13 @@ def rows_of(
         yield members, needs, site if coefficient > 1 else -1, coefficient
 
 
-def free_sites(instance: Instance, claim: Certificate) -> int:
+def free_sites(data: Data, claim: Certificate) -> int:
     """How many sites may open besides the fixed ones."""
-    return min(claim._p, instance.shape[1] - len(claim._forbidden)) - len(claim._fixed)
+    return min(claim._p, data.shape[1] - len(claim._forbidden)) - len(claim._fixed)
 
 
-def check_lower_bound(instance: Instance, claim: Certificate, proof: Refutation) -> None:
-    free = free_sites(instance, claim)
+def check_lower_bound(data: Data, claim: Certificate, proof: Refutation) -> None:
+    free = free_sites(data, claim)
     needed = sum(part.needs for part in proof.parts)
     if needed <= free:
         raise CertificateError(f"the proof shows a need for {needed} sites, but {free} may open")
@@ -135,9 +118,9 @@ def check_lower_bound(instance: Instance, claim: Certificate, proof: Refutation)
         raise CertificateError("a client is in two parts")
 
     # For each site, a bitset of the rows that it is in; for each row, its kept sites.
-    covered = np.zeros((len(clients) // 8 + 1, instance.shape[1]), np.uint8)
+    covered = np.zeros((len(clients) // 8 + 1, data.shape[1]), np.uint8)
     rows: list[Row] = []
-    for row, (members, needs, site, coefficient) in enumerate(rows_of(instance, claim, clients)):
+    for row, (members, needs, site, coefficient) in enumerate(rows_of(data, claim, clients)):
         covered[row // 8] |= members.view(np.uint8) << np.uint8(row % 8)
         entries = np.flatnonzero(members[proof.sites])
         if site >= 0:

@@ -1,0 +1,56 @@
+"""The two questions that the checker asks of the data."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._instance import Instance
+from ..._types import Floats, Positions
+
+Mask = NDArray[np.bool_]
+
+BLOCK_CELLS = 1 << 22
+
+
+class Data:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.shape = instance, instance.shape
+
+    def covering(self, clients: Positions, weights: Floats, bound: float) -> Iterator[Mask]:
+        """For each of these clients, the sites whose distance × its weight is below `bound`."""
+        raise NotImplementedError
+
+    def nearest(self, centers: Positions, ranks: Positions, guess: float) -> Floats:
+        """From every client to the center that has its rank in nearness, counted from 0.
+
+        It may save time if none exceeds `guess`. The answer is the same.
+        """
+        raise NotImplementedError
+
+
+def weigh(distances: Floats, weights: Floats | float) -> Floats:
+    """No route stays no route, even under a weight of zero."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.where(distances == math.inf, math.inf, distances * weights)
+
+
+class Least:
+    """The few least values that each client was offered."""
+
+    def __init__(self, ranks: Positions) -> None:
+        self._ranks = ranks
+        self.values = np.full((1 + ranks.max(), len(ranks)), math.inf)
+
+    def offer(self, values: Floats, clients: Any = slice(None)) -> None:
+        for row in self.values[:-1]:
+            known = row[clients]
+            row[clients], values = np.minimum(known, values), np.maximum(known, values)
+        self.values[-1, clients] = np.minimum(self.values[-1, clients], values)
+
+    def at_ranks(self) -> Floats:
+        return self.values[self._ranks, np.arange(len(self._ranks))]
