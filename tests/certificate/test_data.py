@@ -1,4 +1,4 @@
-"""The checker's distances are the solver's to the last bit, and it needs no native code for them."""
+"""The checker finds the distances of the solver to the last bit, without the native code."""
 
 import math
 

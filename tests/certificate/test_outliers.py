@@ -1,6 +1,5 @@
 """Certificates with outliers: true ones are accepted, and tampered ones rejected."""
 
-import copy
 import json
 import math
 from pathlib import Path
@@ -12,7 +11,7 @@ import pcenter
 from pcenter import CertificateError
 from pcenter._engine import Outcome
 from pcenter._outliers.subproblem import PartialSubproblem
-from tests.certificate.test_verify import mutate
+from tests.certificate.fuzzer import Fuzzer
 from tests.engine.test_provers import random_covers
 from tests.planning.reference import best, random_case
 
@@ -172,26 +171,16 @@ def test_no_mutation_crashes_the_checker_or_proves_a_falsehood(monkeypatch, fuzz
     if not has_lp:
         monkeypatch.setattr(PartialSubproblem, "bound", lambda self, work: Outcome.OPEN)
     rng = np.random.default_rng(4)
-    accepted = rejected = 0
+    fuzzer = Fuzzer(rng, altered_cells=0.01)
     for _ in range(15 * fuzz_scale):
         D, p = rng.integers(1, 12, (16, 7)).astype(float), int(rng.integers(1, 4))
         given = {"demand": rng.integers(1, 5, 16) / 10, "outliers": rng.integers(1, 9) / 10}
-        original = pcenter.solve(D, p, certificate=True, **given).certificate.to_dict()
-        for _ in range(100):
-            document = mutate(copy.deepcopy(original), rng)
-            if not isinstance(document, dict):
-                continue
-            other = np.where(rng.random(D.shape) < 0.01, 1.0, D)
-            try:
-                proven = pcenter.verify(other, document)
-            except CertificateError:
-                rejected += 1
-                continue
-            accepted += 1
+        result = pcenter.solve(D, p, certificate=True, **given)
+        for other, proven in fuzzer.accepted_mutants(D, result.certificate):
             demand = None if proven.demand is None else np.array(proven.demand)
             claimed = {"fixed": proven.fixed, "forbidden": proven.forbidden, "demand": demand}
             with np.errstate(over="ignore"):
                 least = best(other, proven.p, outliers=proven.outliers, **claimed)[0]
             assert proven.lower_bound <= least <= proven.radius
-    assert accepted > 30
-    assert rejected > 500
+    assert fuzzer.accepted > 30
+    assert fuzzer.rejected > 500

@@ -3,7 +3,6 @@
 import ast
 import copy
 import gzip
-import json
 import pickle
 import sys
 from pathlib import Path
@@ -14,6 +13,7 @@ import pytest
 import pcenter
 from pcenter import CertificateError
 from tests.brute import least_radius, random_matrix
+from tests.certificate.fuzzer import Fuzzer
 from tests.engine.test_provers import random_covers
 
 HERE = Path(__file__).parent
@@ -147,64 +147,19 @@ def test_conditions_are_certified():
         assert (proven.fixed, proven.forbidden, proven.weights) == (fixed, forbidden, list(weights))
 
 
-def mutate(value, rng):
-    """Changes one random place in a JSON value."""
-    junk = [
-        None,
-        True,
-        -1,
-        0,
-        1,
-        2,
-        2**32 - 1,
-        10**400,
-        0.5,
-        1e308,
-        "cut",
-        [],
-        [[]],
-        {},
-        [0],
-        [0, 0],
-    ]
-    if not isinstance(value, list | dict) or not value or rng.random() < 0.05:
-        nudged = isinstance(value, int | float) and rng.random() < 0.7
-        return value + int(rng.integers(-2, 3)) if nudged else junk[rng.integers(len(junk))]
-    keys = list(value) if isinstance(value, dict) else range(len(value))
-    key = "parts" if "parts" in keys and rng.random() < 0.5 else keys[rng.integers(len(keys))]
-    if rng.random() < 0.1:
-        del value[key]
-    elif isinstance(value, list) and rng.random() < 0.1:
-        value.append(copy.deepcopy(value[key]))
-    else:
-        value[key] = mutate(value[key], rng)
-    return value
-
-
 def test_no_mutation_crashes_the_checker_or_proves_a_falsehood(fuzz_scale):
     rng = np.random.default_rng(3)
-    accepted = rejected = 0
+    fuzzer = Fuzzer(rng, altered_cells=0.004)
     for _ in range(30 * fuzz_scale):
         covers = random_covers(rng, 40, 11)
         D = np.where(covers, 1.0, 2.0) + rng.integers(0, 2, covers.shape) / 2
-        p = int(rng.integers(2, 6))
-        text = json.dumps(pcenter.solve(D, p, certificate=True).certificate.to_dict())
-        for _ in range(100):
-            document = mutate(json.loads(text), rng)
-            if not isinstance(document, dict):
-                continue
-            other = np.where(rng.random(D.shape) < 0.004, 1.0, D)
-            try:
-                proven = pcenter.verify(other, document)
-            except CertificateError:
-                rejected += 1
-                continue
-            accepted += 1
+        result = pcenter.solve(D, int(rng.integers(2, 6)), certificate=True)
+        for other, proven in fuzzer.accepted_mutants(D, result.certificate):
             if not proven.fixed and not proven.forbidden:
                 assert proven.lower_bound <= least_radius(other, proven.p) <= proven.radius
-    print(f"{accepted + rejected} inputs, {accepted} accepted")
-    assert accepted > 50
-    assert rejected > 1000
+    print(f"{fuzzer.accepted + fuzzer.rejected} inputs, {fuzzer.accepted} accepted")
+    assert fuzzer.accepted > 50
+    assert fuzzer.rejected > 1000
 
 
 def test_the_checker_imports_no_solver_and_no_native_code():

@@ -136,6 +136,27 @@ class Certificate:
                 file.writelines(map(gzip.compress, pieces))
                 file.write(gzip.flush())
 
+    def write_veripb(self, instance: Any, stem: PathLike) -> None:
+        """Write the lower bound as a model and a proof that the checker VeriPB reads.
+
+        The model says that p sites reach a smaller radius, and the proof refutes it. Both are
+        written whole or not at all. The proof is translated, not checked.
+
+        Parameters
+        ----------
+        instance
+            The data, as for `verify`.
+        stem
+            The files are named ``stem + ".opb"`` and ``stem + ".pbp"``.
+        """
+        from .._instance import as_instance
+        from .parse import loaded
+        from .veripb import write_veripb
+
+        instance = as_instance(instance)
+        with loaded(self, instance.shape) as claim:
+            write_veripb(instance, claim, stem)
+
     def __repr__(self) -> str:
         bound = self._refutation.bound
         return f"<Certificate: p={self._p}, radius {self._radius}, lower bound {bound}>"

@@ -4,7 +4,8 @@ The radius is recomputed from the centers. For the lower bound, say that a site 
 if it serves it at a cost below that bound. A plan below the bound satisfies a *row* for each client
 and each quota: so many of these sites must open, besides the fixed ones. No p sites do, because:
 
-1. whichever rows a usable site is in, enough kept sites are in too, so kept sites suffice;
+1. whichever rows a usable site is in, enough kept sites are in too, so kept sites suffice
+   (see coverage.py);
 2. no kept site is in rows of two parts;
 3. each part needs as many kept sites as it says (see tree.py), and together that is too many.
 
@@ -15,7 +16,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -24,8 +24,9 @@ from .._errors import CertificateError, InputError
 from .._types import Floats, Positions
 from .allowance import Allowance
 from .certificate import Certificate, Refutation
+from .coverage import Coverage
 from .data import Data, Mask, weigh
-from .tree import Row, check_part
+from .tree import check_part, columns_of
 
 
 def _backup_and_own_sites(data: Data, claim: Certificate) -> tuple[Positions, Positions]:
@@ -117,24 +118,16 @@ def check_lower_bound(data: Data, claim: Certificate, proof: Refutation) -> None
     if len(np.unique(clients)) < len(clients):
         raise CertificateError("a client is in two parts")
 
-    # For each site, a bitset of the rows that it is in; for each row, its kept sites.
-    covered = np.zeros((len(clients) // 8 + 1, data.shape[1]), np.uint8)
-    rows: list[Row] = []
-    for row, (members, needs, site, coefficient) in enumerate(rows_of(data, claim, clients)):
-        covered[row // 8] |= members.view(np.uint8) << np.uint8(row % 8)
-        entries = np.flatnonzero(members[proof.sites])
-        if site >= 0:
-            if site not in proof.sites:
-                raise CertificateError(f"site {site} would exempt a client, but is not kept")
-            entries = entries.repeat(np.where(proof.sites[entries] == site, coefficient, 1))
-        rows.append((entries, needs))
-    check_kept_sites(covered, rows, proof.sites)
+    coverage = Coverage(len(clients), data.shape[1], proof.sites)
+    for row in rows_of(data, claim, clients):
+        coverage.append(*row)
+    coverage.check()
 
     taken, first = np.zeros(len(proof.sites), bool), 0
     for number, part in enumerate(proof.parts):
-        own = rows[first : first + len(part.clients)]
+        own = coverage.rows[first : first + len(part.clients)]
         first += len(own)
-        columns = np.unique(np.concatenate([*(entries for entries, _ in own), clients[:0]]))
+        columns = columns_of(own)
         if taken[columns].any():
             raise CertificateError(f"part {number} shares a site with an earlier part")
         taken[columns] = True
@@ -142,23 +135,3 @@ def check_lower_bound(data: Data, claim: Certificate, proof: Refutation) -> None
             check_part(own, columns, part.needs - 1, part.steps)
         except CertificateError as error:
             raise CertificateError(f"part {number}: {error}") from None
-
-
-def check_kept_sites(covered: Any, rows: list[Row], kept: Positions) -> None:
-    """A site may go if as many kept sites as any of its rows needs are in all its rows. In a plan
-    that opens it, one of those is closed and can take its place, or they satisfy its rows alone."""
-    masks = []
-    for columns, _ in rows:
-        mask = np.zeros(len(kept), bool)
-        mask[columns] = True
-        masks.append(int.from_bytes(np.packbits(mask).tobytes(), "big"))
-    dropped = np.delete(np.arange(covered.shape[1]), kept)
-    patterns = dict(zip(map(bytes, covered.T[dropped]), dropped.tolist(), strict=True))
-    for site in patterns.values():
-        substitutes, needs = -1, 0
-        for row in np.flatnonzero(np.unpackbits(covered[:, site], bitorder="little")).tolist():
-            substitutes &= masks[row]
-            needs = max(needs, rows[row][1])
-        if substitutes.bit_count() < needs:
-            who = "no kept site covers" if needs == 1 else f"fewer than {needs} kept sites cover"
-            raise CertificateError(f"{who} all the clients that site {site} covers")

@@ -160,7 +160,7 @@ class _Scanner:
             yield
 
     def object_with(self, name: str, read_array: Callable[[], object]) -> object:
-        """The next value. If it is an object with an array under `name`, `read_array` reads that."""
+        """The next value. In an object with an array under `name`, `read_array` reads that."""
         if self.peek() != "{":
             return self.value()
         fields = {}

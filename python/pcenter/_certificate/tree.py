@@ -10,6 +10,7 @@ With outliers, columns have costs, and the budget is one of cost.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from numpy.typing import NDArray
 
 from .._errors import CertificateError
 from .._types import Positions
-from .certificate import Steps
+from .certificate import Step, Steps
 
 SCALE = 2**20
 """The integer that stands for a dual of 1."""
@@ -26,6 +27,7 @@ SITE_COST = 64 * SCALE
 
 # With duals below 2**32, no sum over this many entries can overflow 64 bits.
 _MOST_ENTRIES = 2**28
+_NONE = np.empty(0, np.int64)
 
 Row = tuple[Positions, int]
 Live = NDArray[np.bool_]
@@ -42,95 +44,132 @@ class Slack(NamedTuple):
     limit: int
 
 
+class Tree:
+    """The node that the steps have reached. Columns are numbered by their place in `columns`."""
+
+    def __init__(
+        self, covers: list[Row], columns: Positions, budget: int, slack: Slack | None = None
+    ) -> None:
+        self.columns = columns
+        self.rows: list[Row] = [(np.searchsorted(columns, cover), needs) for cover, needs in covers]
+        self.live: Live = np.ones(len(columns), bool)
+        self.is_open = True
+        self._costs = np.full(len(columns), SCALE, np.int64) if slack is None else slack.costs
+        self._most = budget * SCALE if slack is None else budget * SITE_COST + slack.rate
+        self._most_needs = sum(needs for _, needs in covers) + 1000
+        self._waiting: list[tuple[int, Live]] = []
+
+    def walk(self, steps: Steps) -> Iterator[tuple[int, Step, list[Row]]]:
+        """Each step with its number and the rows that it names. The caller takes the step."""
+        for number, step in enumerate(steps):
+            kind, names = step.kind, step.names.tolist()
+            if not self.is_open:
+                raise CertificateError(f"step {number} comes after the last branch was closed")
+            if kind != "site" and (not names or max(names) >= len(self.rows)):
+                raise CertificateError(f"step {number} names no row, or one that does not exist")
+            named = [] if kind == "site" else [self.rows[name] for name in names]
+            if sum(len(entries) for entries, _ in named) > _MOST_ENTRIES:
+                raise CertificateError(f"step {number} is too large to check")
+            if kind == "cut" and len(set(names)) < len(names):
+                raise CertificateError(f"step {number} sums a row twice")
+            yield number, step, named
+        if self.is_open:
+            raise CertificateError(
+                "a branch is missing: the steps end before every branch is closed"
+            )
+
+    def cut(self, step: Step, named: list[Row]) -> Positions:
+        """Appends half the sum of the rows, and of ``-x >= -1`` for each of the step's columns that
+        is in them. Returns those columns.
+
+        Rounding the left side up keeps it true and makes it whole, so the right side may be rounded
+        up too.
+        """
+        counts = np.bincount(_entries(named), minlength=len(self.live))
+        lowered = _NONE
+        if step.columns is not None:
+            lowered = np.flatnonzero(np.isin(self.columns, step.columns) & (counts > 0))
+        counts[lowered] -= 1
+        needs = (sum(needs for _, needs in named) - len(lowered) + 1) // 2
+        if needs > self._most_needs:
+            raise CertificateError("a cut is too large to check")
+        self.rows.append((np.arange(len(counts)).repeat((counts + 1) // 2 * self.live), needs))
+        return lowered
+
+    def branch(self, step: Step, named: list[Row]) -> Positions:
+        """Either one of the columns that it returns opens, or none does."""
+        if step.kind == "site":
+            chosen = np.flatnonzero(self.columns == step.names[0])
+        else:
+            chosen = np.intersect1d(named[0][0], named[1][0])
+        without = self.live.copy()
+        without[chosen] = False
+        self._waiting.append((len(self.rows), without))
+        self.rows.append((chosen, 1))
+        return chosen
+
+    def fix(self, named: list[Row], duals: Positions) -> Positions:
+        """Returns the columns that were live, and would now exceed the budget."""
+        gap, reduced = self.gap(named, duals)
+        fixed = np.flatnonzero(self.live & (reduced.clip(min=0) > min(max(gap, -1), 2**32)))
+        self.live[fixed] = False
+        return fixed
+
+    def gap(self, named: list[Row], duals: Positions) -> tuple[int, Positions]:
+        """The budget less a bound on the cost of the open columns, and what opening each adds.
+
+        For a cover x and duals y >= 0, cx >= cx - y(Ax - b) = yb + sum(x * reduced).
+        """
+        reduced = self._costs.copy()
+        lengths = [len(entries) for entries, _ in named]
+        np.subtract.at(reduced, _entries(named), duals.repeat(lengths))
+        demanded = sum(dual * needs for dual, (_, needs) in zip(duals.tolist(), named, strict=True))
+        return self._most - demanded - int(reduced[self.live].clip(max=0).sum()), reduced
+
+    def close(self) -> None:
+        """Goes on to the other side of the last branch, if one waits."""
+        self.is_open = bool(self._waiting)
+        if self._waiting:
+            length, self.live = self._waiting.pop()
+            del self.rows[length:]
+
+
 def check_part(
-    covers: list[Row],
-    columns: Positions,
-    budget: int,
-    steps: Steps,
-    slack: Slack | None = None,
+    covers: list[Row], columns: Positions, budget: int, steps: Steps, slack: Slack | None = None
 ) -> None:
     """Confirm that no `budget` sites among `columns` satisfy every row of `covers`."""
-    costs = np.full(len(columns), SCALE, np.int64) if slack is None else slack.costs
-    most = budget * SCALE if slack is None else budget * SITE_COST + slack.rate
-    rows: list[Row] = [(np.searchsorted(columns, cover), needs) for cover, needs in covers]
-    most_needs = sum(needs for _, needs in rows) + 1000
-    live: Live | None = np.ones(len(columns), bool)
-    waiting: list[tuple[int, Live]] = []
-    for number, (kind, names, duals, lowered) in enumerate(steps):
-        if live is None:
-            raise CertificateError(f"step {number} comes after the last branch was closed")
-        if kind != "site" and (len(names) == 0 or names.max() >= len(rows)):
-            raise CertificateError(f"step {number} names no row, or one that does not exist")
-        named = [] if kind == "site" else [rows[name] for name in names.tolist()]
-        if sum(len(entries) for entries, _ in named) > _MOST_ENTRIES:
-            raise CertificateError(f"step {number} is too large to check")
-
+    tree = Tree(covers, columns, budget, slack)
+    for number, step, named in tree.walk(steps):
+        kind, names, duals, _ = step
         if kind == "cut":
-            if len(np.unique(names)) < len(names):
-                raise CertificateError(f"step {number} sums a row twice")
-            is_lowered = np.zeros_like(live) if lowered is None else np.isin(columns, lowered)
-            rows.append(_halve(named, is_lowered, live, most_needs))
+            tree.cut(step, named)
         elif kind in ("pair", "site"):
-            chosen = np.flatnonzero(columns == names[0]) if kind == "site" else _shared(named)
-            # Either one of the chosen columns opens, or none does.
-            without = live.copy()
-            without[chosen] = False
-            waiting.append((len(rows), without))
-            rows.append((chosen, 1))
+            tree.branch(step, named)
         elif kind == "fix" and duals is not None:
-            bound, reduced = _bound(named, duals, live, costs)
-            live &= reduced.clip(min=0) <= min(max(most - bound, -1), 2**32)
+            tree.fix(named, duals)
         else:
-            if kind == "lost" and not _are_too_much(names, named, live, slack):
+            if kind == "lost" and not _are_too_much(names, named, tree.live, slack):
                 raise CertificateError(f"the rows of step {number} are not lost, or not too much")
-            if kind == "empty" and live[named[0][0]].sum() >= named[0][1]:
+            if kind == "empty" and tree.live[named[0][0]].sum() >= named[0][1]:
                 raise CertificateError(f"step {number} calls a row empty that is not")
-            if duals is not None and _bound(named, duals, live, costs)[0] <= most:
+            if duals is not None and tree.gap(named, duals)[0] >= 0:
                 raise CertificateError(f"the duals of step {number} do not exceed {budget} sites")
-            length, live = waiting.pop() if waiting else (0, None)
-            del rows[length:]
-    if live is not None:
-        raise CertificateError("a branch is missing: the steps end before every branch is closed")
+            tree.close()
+
+
+def columns_of(rows: list[Row]) -> Positions:
+    return np.unique(_entries(rows)) if rows else _NONE
+
+
+def _entries(rows: list[Row]) -> Positions:
+    return np.concatenate([entries for entries, _ in rows])
 
 
 def _are_too_much(names: Positions, rows: list[Row], live: Live, slack: Slack | None) -> bool:
     """Whether no live site is in these rows, and their demand exceeds the limit."""
     if slack is None or names.max() >= len(slack.demands):
         return False
-    entries = np.concatenate([entries for entries, _ in rows])
+    entries = _entries(rows)
     if live[entries[entries < len(live) - len(slack.demands)]].any():
         return False
     return sum(slack.demands[name] for name in set(names.tolist())) > slack.limit
-
-
-def _shared(pair: list[Row]) -> Positions:
-    return np.intersect1d(pair[0][0], pair[1][0])
-
-
-def _halve(rows: list[Row], is_lowered: Live, live: Live, most_needs: int) -> Row:
-    """Half the sum of the rows, and of ``-x >= -1`` for each lowered column that is in them.
-
-    Rounding the left side up keeps it true and makes it whole, so the right side may be rounded up
-    too.
-    """
-    counts = np.bincount(np.concatenate([entries for entries, _ in rows]), minlength=len(live))
-    is_lowered = is_lowered & (counts > 0)
-    counts -= is_lowered
-    needs = (sum(needs for _, needs in rows) - int(is_lowered.sum()) + 1) // 2
-    if needs > most_needs:
-        raise CertificateError("a cut is too large to check")
-    return np.repeat(np.arange(len(live)), (counts + 1) // 2 * live), needs
-
-
-def _bound(
-    rows: list[Row], duals: Positions, live: Live, costs: Positions
-) -> tuple[int, Positions]:
-    """A bound on the cost of the open columns, and what opening each adds to it.
-
-    For a cover x and duals y >= 0, cx >= cx - y(Ax - b) = yb + sum(x * reduced).
-    """
-    reduced = costs.copy()
-    lengths = [len(entries) for entries, _ in rows]
-    np.subtract.at(reduced, np.concatenate([entries for entries, _ in rows]), duals.repeat(lengths))
-    demanded = sum(dual * needs for dual, (_, needs) in zip(duals.tolist(), rows, strict=True))
-    return demanded + int(reduced[live].clip(max=0).sum()), reduced

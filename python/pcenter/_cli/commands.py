@@ -13,7 +13,9 @@ from typing import Any
 import pcenter
 
 from .. import _io
-from .._certificate.check import Proven
+from .._certificate.check import Proven, check
+from .._certificate.parse import loaded
+from .._certificate.veripb import file_names, write_veripb
 from .._errors import CertificateError, InputError, Interrupted, PCenterError
 from .._report import text
 from .._report.plan import Plan
@@ -22,7 +24,7 @@ from .._stats import Progress
 from . import quotas, summary, values
 from .console import Console
 from .interrupts import CtrlC
-from .outputs import Context, Outputs
+from .outputs import Context, Outputs, check_veripb_files
 from .parser import KEYWORDS
 
 _JOINED = {
@@ -189,15 +191,22 @@ def _verify(arguments: Namespace, console: Console) -> Exit:
     # A mistyped name is bad usage, not a rejected proof.
     if not os.path.exists(arguments.proof) or os.path.isdir(arguments.proof):
         raise InputError(f"cannot read {arguments.proof}: there is no such file")
+    files = [] if arguments.veripb is None else file_names(arguments.veripb)
+    check_veripb_files(arguments, files)
     reading = _read(arguments, console)
-    expected = _keywords(arguments, reading)
-    with console.live("checking"):
-        proven = pcenter.verify(reading.instance, arguments.proof)
-    _compare(proven, expected, reading.instance.clients.tolist())
+    instance, expected = reading.instance, _keywords(arguments, reading)
+    with console.live("checking"), loaded(arguments.proof, instance.shape) as claim:
+        proven = check(instance, claim)
+        _compare(proven, expected, instance.clients.tolist())
+        if files:
+            console.status = "writing"
+            write_veripb(instance, claim, arguments.veripb)
     if arguments.json:
         console.print(json.dumps(proven.to_dict()))
     else:
         console.print(summary.of_proof(proven, expected, console.warnings))
+    for path in files:
+        console.note(f"Wrote {path}")
     return Exit.SOLVED
 
 

@@ -123,6 +123,13 @@ def _suffix(path: str) -> str:
     return Path(path).suffix.lower()
 
 
+def check_veripb_files(arguments: Namespace, paths: list[str]) -> None:
+    for path in paths:
+        if any(_same_file(path, source) for source in (arguments.proof, *_inputs(arguments))):
+            raise InputError(f"--veripb: {path} would overwrite an input; choose another name")
+        _check_writable(path)
+
+
 def _inputs(arguments: Namespace) -> Iterator[str | int]:
     """Paths that may be read, and the descriptor of stdin if that is."""
     names = ["file", "demand", "weights", "backup", "capacity", "quotas", "per_group"]

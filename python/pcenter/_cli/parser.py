@@ -175,6 +175,9 @@ def build_parser() -> argparse.ArgumentParser:
     verify.add_argument(
         "--demand", metavar="COLUMN", help="or unless it counts its outliers by this demand"
     )
+    verify.add_argument(
+        "--veripb", metavar="STEM", help="also write STEM.opb and STEM.pbp, for VeriPB to check"
+    )
     _add_printing(verify)
 
     export = command("export", "-p P -o MODEL.mps", "write a MILP for another solver")

@@ -1,6 +1,6 @@
 """Places on the globe as unit vectors, and the arcs between them.
 
-NumPy's sine differs between platforms in the last bit. The solver's is that of fdlibm, by way of the
+NumPy's sine differs between platforms in the last bit. The solver's is fdlibm's, by way of the
 libm crate, so the same polynomials are evaluated here in the same order.
 """
 

@@ -42,7 +42,7 @@ class Graph(Data):
 
     @cached_property
     def _exact(self) -> NDArray[Any]:
-        return np.frompyfunc(int, 1, 1)(self._ticks) if self._shift else self._coarse
+        return np.fromiter(map(int, self._ticks), object) if self._shift else self._coarse
 
     def covering(self, clients: Positions, weights: Floats, bound: float) -> Iterator[Mask]:
         limit_for = cache(lambda weight: self._least_ticks(weight, bound))
@@ -97,7 +97,7 @@ class Graph(Data):
 
 
 def _ticks_per_unit(lengths: Floats, num_nodes: int) -> float:
-    """A power of ten if the lengths have few decimals, or else the finest power of two that fits."""
+    """A power of ten if the lengths have few decimals, else the finest power of two that fits."""
     total = float(lengths.cumsum()[-1]) if len(lengths) else 0.0
     for power in (float(10**digits) for digits in range(16)):
         if total * power < 4e15 and (_rounded(lengths * power) / power == lengths).all():

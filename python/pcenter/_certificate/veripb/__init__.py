@@ -1,0 +1,44 @@
+"""Translates a certificate's lower bound for VeriPB: a model, and a proof that it has no solution.
+
+Only model.py has to be right. Whatever the other files get wrong, VeriPB rejects.
+"""
+
+from __future__ import annotations
+
+import os
+from contextlib import ExitStack
+
+from ..._errors import InputError
+from ..._files import PathLike, replacing
+from ..._instance import Instance
+from ..certificate import Certificate
+from ..data import data_of
+from .cover import refute_cover
+from .model import Model
+from .outliers import refute_partial_cover
+from .syntax import Proof
+
+
+def file_names(stem: PathLike) -> list[str]:
+    if not isinstance(stem, str | os.PathLike) or not os.path.basename(stem):
+        raise InputError(f"cannot write {stem!r}: name the files, without their suffixes")
+    return [os.fspath(stem) + suffix for suffix in (".opb", ".pbp")]
+
+
+def write_veripb(instance: Instance, claim: Certificate, stem: PathLike) -> None:
+    with ExitStack() as stack:
+        # Neither file takes its name until both are written and closed.
+        scratches = [stack.enter_context(replacing(name)) for name in file_names(stem)]
+        opb, pbp = (
+            stack.enter_context(scratch.open("w", encoding="ascii", newline="\n"))
+            for scratch in scratches
+        )
+        model, proof = Model(opb, data_of(instance), claim), Proof(pbp)
+        if claim._refutation.bound == 0:
+            contradiction = model.write_impossible_row()
+            proof.begin(model.size)
+        elif claim._outliers:
+            contradiction = refute_partial_cover(model, proof, claim)
+        else:
+            contradiction = refute_cover(model, proof, claim._refutation)
+        proof.conclude(contradiction)
