@@ -14,8 +14,11 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
+      - run: scripts/install-veripb
       # The public data is not in the repository, so the tests that need it skip.
       - run: env -u CI scripts/test
+      # Those that need VeriPB must not.
+      - run: .venv/bin/python -m pytest -q tests/certificate/test_veripb.py
       - run: scripts/lint
 
   wheels:

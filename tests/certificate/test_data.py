@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-import scipy.sparse
 
 import pcenter
 from pcenter import CertificateError, InputError, Instance
@@ -12,8 +11,15 @@ from pcenter._certificate.data import data_of, graph, points, weigh
 from pcenter._instance.graph import GraphSource
 from pcenter._instance.points import _DIMENSIONS, PLAIN_METRICS, PointSource
 from pcenter._instance.source import Source
+from pcenter._instance.sparse import SparseSource
 
 of = Instance._labelled
+
+
+def sparse(cells, unreachable=None):
+    clients, sites = cells.nonzero()
+    starts = np.searchsorted(clients, np.arange(len(cells) + 1))
+    return of(SparseSource(cells.shape, starts, sites, cells[clients, sites], unreachable))
 
 
 def assert_same_distances(instance, rng):
@@ -106,8 +112,8 @@ def test_tables(dtype):
     rng = np.random.default_rng(0)
     cells = (rng.random((30, 12)) * 9 * (rng.random((30, 12)) < 0.5)).astype(dtype)
     cells[0, 0], cells[1] = 7, 0
-    for table in (cells, scipy.sparse.csr_array(cells)):
-        assert_same_distances(Instance.from_matrix(table, unreachable=7), rng)
+    assert_same_distances(Instance.from_matrix(cells, unreachable=7), rng)
+    assert_same_distances(sparse(cells, unreachable=7), rng)
 
 
 @pytest.mark.parametrize("kind", ["points", "globe", "graph", "sparse"])
@@ -118,7 +124,7 @@ def test_verify_needs_no_native_distances_and_sees_the_last_bit(monkeypatch, kin
         "points": lambda: Instance.from_points(rng.random((60, 16))),
         "globe": lambda: of(PointSource(rng.random((60, 2)), None, "great-circle")),
         "graph": lambda: of(GraphSource(60, *arcs, directed=False)),
-        "sparse": lambda: Instance.from_matrix(scipy.sparse.csr_array(rng.random((60, 60)))),
+        "sparse": lambda: sparse(rng.random((60, 60))),
     }[kind]()
     document = pcenter.solve(instance, 4, certificate=True, threads=1).certificate.to_dict()
     monkeypatch.delattr(Source, "native")

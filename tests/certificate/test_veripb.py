@@ -16,7 +16,7 @@ from tests.certificate import test_outliers
 from tests.certificate.veripb import accepts
 from tests.cli.conftest import folder, run  # noqa: F401
 from tests.engine.test_provers import random_covers
-from tests.planning import reference, test_multicover
+from tests.planning import reference
 
 RING = 2.0 - np.eye(5) - np.roll(np.eye(5), 1, axis=1)
 STEPS = {"cut", "lowering cut", "fix", "close", "empty", "pair", "site"}
@@ -117,6 +117,9 @@ def test_the_provers_trees_are_accepted(confirm, given, p):
 def test_random_conditions_are_accepted(confirm, monkeypatch, fuzz_scale, kind, expected):
     if kind == "tree":
         monkeypatch.setattr(PartialSubproblem, "bound", lambda self, work: Outcome.OPEN)
+    if kind == "multicover":
+        pytest.importorskip("scipy")
+        from tests.planning import test_multicover
     used = set()
     for seed in range(40 * fuzz_scale):
         if kind == "multicover":
