@@ -34,7 +34,7 @@ def assert_same_distances(instance, rng):
         for ranks in (drawn, drawn // 2):
             for guess in (0.0, float(rng.choice(D.ravel())), math.inf):
                 assert (data.nearest(centers, ranks, guess) == ascending[clients, ranks]).all()
-    for weights in (np.ones(len(D)), rng.integers(0, 5, len(D)) / 3):
+    for weights in (np.ones(len(D)), rng.permutation(len(D)) / 3):
         costs = weigh(D, weights[:, None])
         for cost in rng.choice(np.append(costs[costs < math.inf], 0), 2).tolist():
             for bound in (cost, math.nextafter(cost, math.inf)):

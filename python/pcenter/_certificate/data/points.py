@@ -24,6 +24,7 @@ _TO_NEAREST = ("EUC_2D", "EUC_3D", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D")
 _CACHED_KEYS = 1 << 15
 # From here on, a matrix product rules out most pairs faster than their keys can be summed.
 _MANY_DIMENSIONS = 8
+_INFINITY = 0x7FF << 52
 
 
 class Points(Data):
@@ -112,15 +113,16 @@ class Points(Data):
     def _least_keys(self, weights: Floats, bound: float) -> Floats:
         """For each weight, the least key that costs `bound` or more, or else infinity."""
         distinct, which = np.unique(weights, return_inverse=True)
-        # Floats that are not negative have the order of their bits, which can be bisected.
-        low = np.zeros(len(distinct), np.int64)
-        high = np.full(len(distinct), math.inf).view(np.int64)
-        while (is_open := low < high).any():
-            middle = low + (high - low) // 2
-            is_below = weigh(self._distances(middle.view(np.float64)), distinct) < bound
-            low = np.where(is_below & is_open, middle + 1, low)
-            high = np.where(is_below, high, middle)
-        return low.view(np.float64)[which]
+        # Floats that are not negative have the order of their bits. So count those that cost less,
+        # from the top digit down. With few weights, larger digits save calls.
+        width = 7 if len(distinct) < 30 else 1
+        counts, digits = np.zeros(len(distinct), np.int64), np.arange(1, 1 << width, dtype=np.int64)
+        for shift in range(63 - width, -1, -width):
+            probes = counts[:, None] + (digits << shift) - 1
+            keys = np.minimum(probes, _INFINITY - 1).view(np.float64)
+            is_below = weigh(self._distances(keys), distinct[:, None]) < bound
+            counts += (is_below & (probes < _INFINITY)).sum(axis=1, dtype=np.int64) << shift
+        return counts.view(np.float64)[which]
 
 
 def _brackets(origins: Floats, others: Floats) -> Iterator[tuple[Floats, Floats]]:
