@@ -8,7 +8,7 @@ import os
 import re
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import IO, Any
 
@@ -33,32 +33,33 @@ def read_document(path: PathLike) -> Iterator[object]:
     """The JSON value in a file, gzipped or not, with `SpooledSteps` for the steps of each part."""
     import tempfile  # It is slow to import.
 
+    spool = tempfile.SpooledTemporaryFile(_SPOOL_IN_MEMORY)  # noqa: SIM115
+    try:
+        yield _read(path, spool)
+    finally:
+        # On a full disk this fails again, and would hide the error that says so.
+        with suppress(OSError):
+            spool.close()
+
+
+def _read(path: PathLike, spool: IO[bytes]) -> object:
     name = os.fspath(path)
-    with tempfile.SpooledTemporaryFile(_SPOOL_IN_MEMORY) as spool:
-        try:
-            with open(path, "rb") as file:
-                document = _document(_Scanner(_text(file)), spool)
-        except OSError as error:
-            raise InputError(f"cannot read {name}: {error.strerror}") from None
-        except InputError:
-            raise
-        except (ValueError, RecursionError, zlib.error) as error:
-            raise CertificateError(f"{name} is truncated, damaged or not JSON: {error}") from None
-        yield document
+    try:
+        with open(path, "rb") as file:
+            return _document(_Scanner(_text(file)), spool)
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError, zlib.error) as error:
+        raise CertificateError(f"{name} is truncated, damaged or not JSON: {error}") from None
 
 
 def _document(scanner: _Scanner, spool: IO[bytes]) -> object:
     def steps() -> SpooledSteps:
         spooled = SpooledSteps(spool)
         for _ in scanner.items("]"):
-            step = scanner.value()
-            try:
-                spooled.append(step)
-            except OSError as error:
-                raise InputError(
-                    f"cannot keep the steps in a temporary file: {error.strerror}; "
-                    "TMPDIR chooses its folder"
-                ) from None
+            spooled.append(scanner.value())
         return spooled
 
     def parts() -> list[object]:

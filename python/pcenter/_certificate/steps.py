@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from .._errors import CertificateError
+from .._errors import CertificateError, InputError
 from .._types import Positions
 from .certificate import VERSION, Step, Steps
 
@@ -109,7 +109,14 @@ class SpooledSteps:
         second = columns if duals is None else duals
         header = _HEADER.pack(_KINDS.index(kind), len(names), -1 if second is None else len(second))
         numbers = names if second is None else np.concatenate([names, second])
-        self._spool.write(header + numbers.astype(np.uint32).tobytes())
+        try:
+            self._spool.write(header + numbers.astype(np.uint32).tobytes())
+            self._spool.flush()
+        except OSError as error:
+            raise InputError(
+                f"cannot keep the steps in a temporary file: {error.strerror}; "
+                "TMPDIR chooses its folder"
+            ) from None
         self._count += 1
 
     def in_version(self, version: int) -> Steps:
