@@ -75,3 +75,10 @@ def thread_count(threads: object) -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def executor(value: object) -> None:
+    if not callable(getattr(value, "submit", None)):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {value!r}")
+    if hasattr(value, "get_executor"):
+        raise InputError("executor: pass client.get_executor(), not the Dask client itself")

@@ -66,6 +66,16 @@ class Method:
                 if is_asked and condition in refused_with:
                     raise InputError(f"{name} is not supported with {condition}")
 
+    def check_long_run(self, problem: Problem, has_executor: bool, has_checkpoint: bool) -> None:
+        """Only the native prover's trees can be shared, and only the default method be saved."""
+        if (has_executor or has_checkpoint) and self.name != "auto":
+            name = "executor" if has_executor else "checkpoint"
+            raise InputError(f'{name} is not supported with method="{self.name}"')
+        if has_executor and self.prover == "highs":
+            raise InputError('executor is not supported with prover="highs"')
+        if has_executor and problem.capacity is not None:
+            raise InputError("executor is not supported with capacity")
+
     def new_run(self, time_limit: float | None, threads: int | None = None) -> Run:
         if time_limit is not None and self.breaks_ties:
             time_limit *= PARAMETERS.radius_share

@@ -7,12 +7,19 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ._errors import InputError
-from ._stats import Progress
+from ._stats import Progress, TreeProgress
 
 Watcher = Callable[[Progress], object]
+
+
+@dataclass(frozen=True)
+class WithTrees:
+    """Marks a `progress` callable that also takes a `TreeProgress`."""
+
+    watcher: Watcher
 
 
 @contextmanager
@@ -26,8 +33,10 @@ def watching(progress: object) -> Iterator[Watcher | None]:
             yield display.update
         finally:
             display.close()
+    elif isinstance(progress, WithTrees):
+        yield progress.watcher
     elif callable(progress):
-        yield progress
+        yield lambda event: None if isinstance(event, TreeProgress) else progress(event)
     else:
         raise InputError(f"progress must be True, False or a callable, not {progress!r}")
 
@@ -44,6 +53,7 @@ class _Display:
         self._shown: Progress | None = None
         # Not by `Progress.seconds`, which starts again at each p of a sweep.
         self._due = -math.inf
+        self._width = 0
 
     def update(self, progress: Progress) -> None:
         self._latest = progress
@@ -58,7 +68,10 @@ class _Display:
             f"{progress.seconds:7.2f} s   p {progress.p!s:<5} radius {radius:<12} "
             f"lower bound {progress.lower_bound:<12.8g} gap {progress.gap:7.2%}"
         )
-        sys.stderr.write(f"\r{line}" if self._in_place else f"{line}\n")
+        if isinstance(progress, TreeProgress):
+            line += f"   {progress.remark}"
+        self._width = max(self._width, len(line))
+        sys.stderr.write(f"\r{line:<{self._width}}" if self._in_place else f"{line}\n")
         sys.stderr.flush()
 
     def close(self) -> None:

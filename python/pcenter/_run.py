@@ -9,7 +9,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._certificate import Refutation
@@ -17,8 +17,11 @@ from ._errors import PCenterError
 from ._highs import Answer
 from ._parameters import PARAMETERS
 from ._problem import NO_SITES
-from ._stats import Progress, Stats, relative_gap
+from ._stats import Progress, Stats, TreeProgress, relative_gap
 from ._types import Positions
+
+if TYPE_CHECKING:
+    from ._dispatch import Dispatcher
 
 
 def steps(work: float) -> int:
@@ -58,6 +61,9 @@ class Run:
         """With `certify`, why `lower_bound` holds. It holds for any smaller p too."""
         self.witnesses: Positions = NO_SITES
         """Clients that were hard to serve: a hint to the default method, which also updates it."""
+        self.dispatcher: Dispatcher | None = None
+        self.pause: Callable[[], None] | None = None
+        """Called between turns, when the run is in a state that can be saved."""
         self.counters: Counter[str] = Counter()
         self.models: list[dict[str, Any]] = []
         self._phases: defaultdict[str, float] = defaultdict(float)
@@ -73,6 +79,17 @@ class Run:
     def work(self) -> int:
         """Elementary steps so far. Schedules follow them and not the clock, so that runs repeat."""
         return self.control.work
+
+    def slices(self, work: float) -> Iterator[int]:
+        """A turn's work in parts that are short enough to pause between."""
+        left = steps(work)
+        while True:
+            yield (part := min(left, PARAMETERS.longest_slice))
+            left -= part
+            if not left or self.control.stopped:
+                return
+            if self.pause:
+                self.pause()
 
     def extend(self, time_limit: float) -> None:
         """Go on under a later deadline, counted from the run's start."""
@@ -122,6 +139,12 @@ class Run:
         self._history.append(Progress(self.seconds, self.lower_bound, self.radius))
         if self._watched:
             self._events.put(self._history[-1])
+
+    def report_tree(self, radius: float, closed: float) -> None:
+        """Tell the watcher what share is closed of the tree that may refute `radius`."""
+        if self._watched:
+            bounds = self.seconds, self.lower_bound, self.radius
+            self._events.put(TreeProgress(*bounds, asked=radius, closed=closed))
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from . import _arguments
 from ._conditions import conditions
-from ._errors import InputError
+from ._errors import InputError, PCenterWarning
 from ._instance import as_instance
 from ._method import Method
 from ._outcome import conclude
 from ._problem import Problem
 from ._progress import Watcher, watching
 from ._result import Result
+from ._run import Run
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 def solve(
@@ -41,6 +47,7 @@ def solve(
     quotas: Iterable[tuple[Any, int]] = (),
     capacity: Any = None,
     tie_break: str | None = None,
+    executor: Executor | None = None,
 ) -> Result:
     """Open p sites so that the farthest client is as near as can be.
 
@@ -99,6 +106,9 @@ def solve(
         to one open site, which need not be its nearest.
     tie_break
         ``"mean"``: of the choices with the best radius, the one with the least mean distance.
+    executor
+        A `concurrent.futures.Executor` whose workers share a long proof, such as Dask's
+        ``client.get_executor()``. It is left running.
 
     Raises
     ------
@@ -137,7 +147,27 @@ def solve(
     )
     problem = Problem(instance, p, run.control, **given)
     how.check(problem)
+    how.check_long_run(problem, executor is not None, False)
     start = problem.start(initial)
-    with watching(progress) as watcher:
+    with watching(progress) as watcher, _sharing(executor, run):
         tie = how.apply(problem, run, start, time_limit, watcher)
     return conclude(problem, run, how.name, tie)
+
+
+@contextmanager
+def _sharing(executor: Executor | None, run: Run) -> Iterator[None]:
+    if executor is None:
+        yield
+        return
+    from ._dispatch import Dispatcher
+
+    _arguments.executor(executor)
+    dispatcher = run.dispatcher = Dispatcher(executor, run.control)
+    try:
+        yield
+    finally:
+        dispatcher.close()
+    run.counters.update(dispatcher.counters)
+    if dispatcher.failure is not None and not run.interrupted:
+        message = f"the executor failed with {dispatcher.failure!r}; the proof went on without it"
+        warnings.warn(message, PCenterWarning, stacklevel=4)

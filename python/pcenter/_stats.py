@@ -32,6 +32,20 @@ class Progress:
         return relative_gap(self.radius, self.lower_bound)
 
 
+@dataclass(frozen=True, kw_only=True)
+class TreeProgress(Progress):
+    """No improvement, but news of a long proof. Only the package's own displays get it."""
+
+    asked: float
+    """The radius that the tree may refute."""
+    closed: float
+    """Its closed share, if each branch halves it."""
+
+    @property
+    def remark(self) -> str:
+        return f"tree at {self.asked:.6g}: {math.floor(1000 * self.closed) / 10}% closed"
+
+
 @dataclass(frozen=True)
 class Stats:
     """How the result was reached. Which keys the dictionaries have depends on the method.

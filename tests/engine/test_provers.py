@@ -5,8 +5,9 @@ import pytest
 
 import pcenter
 from pcenter import _native
-from pcenter._certificate import Part, Refutation, Step, certify
+from pcenter._certificate import Part, Refutation, certify
 from pcenter._cover import highs
+from pcenter._engine import RecordedSteps
 from pcenter._problem import NO_SITES, Problem
 
 
@@ -35,7 +36,7 @@ def ask(covers, p, threads=1):
 
 
 def certificate_of(problem, question):
-    parts = [Part(c, n, [Step(*step) for step in steps]) for c, n, steps in question.take_proof()]
+    parts = [Part(c, n, RecordedSteps(steps)) for c, n, steps in question.take_proof()]
     return certify(problem, np.arange(1), 2.0, 2.0, Refutation(2.0, question.sites(), parts))
 
 

@@ -137,11 +137,11 @@ def test_any_start_gives_true_verdicts_on_either_side_of_the_optimum(base):
             assert lp.proof() is None or trial < radius
             by_prices += lp.proof() is not None
             tree = _native.PartialTree(question, worth, False, control)
-            tree.run(10**10, control)
-            assert (tree.cover() is None) == tree.refuted == (trial < radius)
+            cover = tree.prove(10**10, control)
+            assert (cover is None) == tree.refuted == (trial < radius)
             if not tree.refuted:
-                assert len(tree.cover()) <= p
-                assert problem.radius(question.sites()[tree.cover()], control) == radius
+                assert len(cover) <= p
+                assert problem.radius(question.sites()[cover], control) == radius
     assert by_prices > 10
 
 
@@ -220,6 +220,6 @@ def test_the_tree_accepts_witnesses_that_need_no_site():
     )
     assert not question.hopeless
     tree = _native.PartialTree(question, 1.0, False, control)
-    tree.run(10**10, control)
+    cover = tree.prove(10**10, control)
     assert not tree.refuted
-    assert tree.cover().tolist() == []
+    assert cover.tolist() == []

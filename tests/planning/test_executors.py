@@ -2,14 +2,13 @@
 
 import multiprocessing
 import os
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
-from pathlib import Path
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
 
 import pcenter
+from tests.executors import Crashing, Stalled, dask_client
 
 POINTS = np.random.default_rng(0).random((150, 2))
 INSTANCE = pcenter.Instance.from_points(POINTS, POINTS[:40])
@@ -60,40 +59,8 @@ def test_certificates_come_back_from_workers():
         assert pcenter.verify(INSTANCE, result.certificate).lower_bound == result.radius
 
 
-def crash_once(marker, task, *arguments):
-    try:
-        Path(marker).touch(exist_ok=False)
-    except FileExistsError:
-        return task(*arguments)
-    os._exit(1)
-
-
-class Crashing(Executor):
-    """Its third task kills the worker that first runs it."""
-
-    def __init__(self, executor, marker):
-        self.executor, self.marker, self.count = executor, marker, 0
-
-    def submit(self, *task):
-        self.count += 1
-        if self.count == 3:
-            return self.executor.submit(crash_once, self.marker, *task)
-        return self.executor.submit(*task)
-
-
 def test_a_dask_cluster_even_when_a_worker_is_restarted(serial, tmp_path):
-    with (
-        LocalCluster(
-            n_workers=1,
-            threads_per_worker=2,
-            host="127.0.0.1",
-            dashboard_address=None,
-            # Even without a dashboard, the scheduler would take port 8787 for its health page.
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            local_directory=tmp_path,
-        ) as cluster,
-        Client(cluster) as client,
-    ):
+    with dask_client(tmp_path, workers=1, threads=2) as client:
         executor = client.get_executor()
         assert findings(pcenter.sweep(INSTANCE, PS, executor=executor, **OPTIONS)) == serial
         before = set(client.run(os.getpid).values())
@@ -102,15 +69,6 @@ def test_a_dask_cluster_even_when_a_worker_is_restarted(serial, tmp_path):
         assert before.isdisjoint(client.run(os.getpid).values())
         with pytest.raises(pcenter.InputError, match="get_executor"):
             pcenter.sweep(INSTANCE, PS, executor=client)
-
-
-class Stalled(Executor):
-    def __init__(self):
-        self.futures = []
-
-    def submit(self, *task):
-        self.futures.append(Future())
-        return self.futures[-1]
 
 
 def test_a_time_limit_holds_though_no_task_ever_runs():

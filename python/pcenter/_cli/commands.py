@@ -17,10 +17,11 @@ from .._certificate.check import Proven, check
 from .._certificate.parse import loaded
 from .._certificate.veripb import file_names, write_veripb
 from .._errors import CertificateError, InputError, Interrupted, PCenterError
+from .._progress import WithTrees
 from .._report import text
 from .._report.plan import Plan
 from .._result import Status
-from .._stats import Progress
+from .._stats import Progress, TreeProgress
 from . import quotas, summary, values
 from .console import Console
 from .interrupts import CtrlC
@@ -120,18 +121,21 @@ def _ask(
         else:
             gap = text.percent(progress.gap)
             bounds = f"radius {text.number(progress.radius)}, {bounds}, gap {gap}"
+        if isinstance(progress, TreeProgress):
+            bounds += f", {progress.remark}"
         console.status = f"p = {progress.p}: " * sweeping + bounds
 
+    watcher: Any = WithTrees(watch)
     if arguments.command == "evaluate":
         return pcenter.evaluate(instance, **keywords)
     if arguments.command == "min-centers":
         return pcenter.min_centers(instance, arguments.radius, **keywords)
     if sweeping:
         # A sweep that nobody watches can work on several values of p at once.
-        progress = watch if console.shows_progress(arguments.progress) else False
+        progress = watcher if console.shows_progress(arguments.progress) else False
         return pcenter.sweep(instance, arguments.p, progress=progress, **keywords)
     p, certify = _p(arguments, reading), arguments.certificate is not None
-    result = pcenter.solve(instance, p, progress=watch, certificate=certify, **keywords)
+    result = pcenter.solve(instance, p, progress=watcher, certificate=certify, **keywords)
     if len(result.centers) < p:
         console.warn(f"-p is {p}, but only {text.counted(len(result.centers), 'site')} can open")
     return result

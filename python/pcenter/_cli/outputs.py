@@ -38,18 +38,20 @@ class Outputs:
             for name in ("certificate", "report", "plot")
             if (path := getattr(arguments, name, None)) is not None
         ]
-        inputs = list(_inputs(arguments))
-        for n, (option, path) in enumerate(self._targets):
+        inputs, written = list(_inputs(arguments)), list(self._targets)
+        if getattr(arguments, "checkpoint", None) is not None:
+            written.append(("--checkpoint", arguments.checkpoint))
+        for n, (option, path) in enumerate(written):
             if any(_same_file(path, source) for source in inputs):
                 raise InputError(f"{option} {path} would overwrite an input; choose another name")
-            for other, earlier in self._targets[:n]:
+            for other, earlier in written[:n]:
                 if _same_file(path, earlier):
                     raise InputError(f"{other} and {option} both name {path}")
             self._check_suffix(option, path)
             _check_writable(path)
 
     def _check_suffix(self, option: str, path: str) -> None:
-        if option == "--certificate":
+        if option in ("--certificate", "--checkpoint"):
             return
         if option == "--plot":
             plots.check_picture_format(path)

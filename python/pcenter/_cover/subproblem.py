@@ -6,8 +6,8 @@ import math
 from typing import TYPE_CHECKING
 
 from .. import _native
-from .._certificate import Part, Refutation, Step
-from .._engine import Outcome
+from .._certificate import Part, Refutation
+from .._engine import Outcome, RecordedSteps, branch
 from .._errors import PCenterError
 from .._parameters import PARAMETERS
 from .._problem import NO_SITES
@@ -27,7 +27,7 @@ class CoverSubproblem:
         self, cover: Cover, question: _native.Question, witnesses: DualWitnesses | None = None
     ) -> None:
         self._cover, self._master, self._run = cover, cover.master, cover.run
-        self._question, self._dual_witnesses = question, witnesses
+        self.question, self._dual_witnesses = question, witnesses
         self._candidate = NO_SITES
         self._searched = 0.0
         self._has_lp = False
@@ -39,7 +39,7 @@ class CoverSubproblem:
     @property
     def is_outdated(self) -> bool:
         cover = self._cover
-        lacks_clients = cover.wants_all_clients and self._question.num_witnesses < cover.num_clients
+        lacks_clients = cover.wants_all_clients and self.question.num_witnesses < cover.num_clients
         return cover.radius <= self.radius or lacks_clients
 
     @property
@@ -50,11 +50,11 @@ class CoverSubproblem:
 
     @property
     def can_branch(self) -> bool:
-        return self._cover.prover != "highs" and self._question.fits()
+        return self._cover.prover != "highs" and self.question.fits()
 
     @property
     def promise(self) -> float:
-        question = self._question
+        question = self.question
         closable = PARAMETERS.near_lp_gap + PARAMETERS.near_lp_gap_per_center * self._cover.p
         is_near = question.lp_gap <= closable or question.root_gap <= PARAMETERS.near_root_gap
         if question.progress is None:
@@ -65,16 +65,18 @@ class CoverSubproblem:
     def search(self, work: float) -> Outcome:
         self._searched += work
         cover = None
-        if not self._question.refuted:
+        if not self.question.refuted:
             with self._run.phase("search"):
-                cover = self._master.search(self._question, steps(work))
+                turns = self._run.slices(work)
+                while cover is None and (turn := next(turns, None)) is not None:
+                    cover = self._master.search(self.question, turn)
             if cover is None and work > PARAMETERS.salvage_after:
                 with self._run.phase("check"):
-                    self._master.salvage(self._question)
+                    self._master.salvage(self.question)
         return self._outcome(cover)
 
     def bound(self, work: float) -> Outcome:
-        question, cover, run = self._question, self._cover, self._run
+        question, cover, run = self.question, self._cover, self._run
         if cover.prover == "highs":
             if not self._has_lp and not question.refuted and question.shape[0]:
                 self._has_lp = True
@@ -100,19 +102,19 @@ class CoverSubproblem:
     def _is_scattered(self) -> bool:
         """Far-apart parts each need a whole number of centers, which one LP over all misses. The
         prover solves them one by one, and small ones at once."""
-        if self._question.refuted or self.unit < PARAMETERS.least_scattered_unit:
+        if self.question.refuted or self.unit < PARAMETERS.least_scattered_unit:
             return False
-        return self._question.largest_share() < PARAMETERS.scattered_share and self.can_branch
+        return self.question.largest_share() < PARAMETERS.scattered_share and self.can_branch
 
     def prove(self, work: float) -> Outcome:
         run = self._run
         if self.can_branch:
             with run.phase("prove"):
-                return self._outcome(self._question.prove(steps(work), run.control), "native")
+                return self._outcome(branch(self.question, self.radius, work, run), "native")
         if not self._is_turn_of_highs():
             return self._outcome(None)
         with run.phase("highs"):
-            cover, answer = highs.decide(self._question, self._cover.p, run.control)
+            cover, answer = highs.decide(self.question, self._cover.p, run.control)
         run.count_solve("milp_solves", answer)
         return self._outcome(cover, "highs", refuted=cover is None)
 
@@ -128,7 +130,7 @@ class CoverSubproblem:
             return self.promise > 0 or not has_other_end
         if not has_other_end:
             raise PCenterError(
-                f"the last question has {self._question.shape[0]} clients, too many for the native "
+                f"the last question has {self.question.shape[0]} clients, too many for the native "
                 'prover; set time_limit or gap, or use prover="auto" without a certificate'
             )
         return False
@@ -136,7 +138,7 @@ class CoverSubproblem:
     def _outcome(
         self, cover: Positions | None, prover: str | None = None, refuted: bool = False
     ) -> Outcome:
-        question, run = self._question, self._run
+        question, run = self.question, self._run
         lp_solves, nodes, pivots = question.take_effort(run.control)
         if pivots:
             run.counters.update(lp_solves=lp_solves, nodes=nodes, pivots=pivots)
@@ -153,11 +155,11 @@ class CoverSubproblem:
 
     def separate(self) -> Outcome:
         self._master.adopt(self._candidate, self.radius)
-        if self._master.num_witnesses > self._question.num_witnesses:
+        if self._master.num_witnesses > self.question.num_witnesses:
             self._search_on()
         if self._master.radius <= self.radius:
             return Outcome.REACHED
-        if self._master.num_witnesses > self._question.num_witnesses:
+        if self._master.num_witnesses > self.question.num_witnesses:
             return Outcome.WIDENED
         if self._run.control.stopped:
             return Outcome.OPEN
@@ -166,7 +168,7 @@ class CoverSubproblem:
     def _search_on(self) -> None:
         """Add rows and keep the columns, while that finds covers. It is a heuristic: with the new
         rows, a site that was dominated may be needed."""
-        master, question = self._master, self._question
+        master, question = self._master, self.question
         cover, run = self._cover, self._run
         is_narrow = question.shape[1] < PARAMETERS.kept_columns * cover.num_sites
         goes_on = is_narrow and question.build_work > PARAMETERS.slow_question
@@ -176,14 +178,14 @@ class CoverSubproblem:
             cover.kept_work = run.work - before if goes_on else 0
 
     def next_radius(self) -> float:
-        return self._master.next_cost(self._question)
+        return self._master.next_cost(self.question)
 
     def proof(self, bound: float) -> Refutation | None:
-        parts = self._question.take_proof() if self._run.certify else None
+        parts = self.question.take_proof() if self._run.certify else None
         if parts is None:
             return None
         return Refutation(
             bound,
-            self._question.sites(),
-            [Part(rows, needs, [Step(*step) for step in part]) for rows, needs, part in parts],
+            self.question.sites(),
+            [Part(rows, needs, RecordedSteps(part)) for rows, needs, part in parts],
         )

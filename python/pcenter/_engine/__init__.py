@@ -1,13 +1,16 @@
 """The default method: one radius search and one row-generation loop, for every variant."""
 
 from .loop import RadiusSearch, find_cover, minimise_radius, upper_bound
+from .trees import RecordedSteps, branch
 from .variant import Outcome, Subproblem, Variant
 
 __all__ = [
     "Outcome",
     "RadiusSearch",
+    "RecordedSteps",
     "Subproblem",
     "Variant",
+    "branch",
     "find_cover",
     "minimise_radius",
     "upper_bound",

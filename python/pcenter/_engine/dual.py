@@ -73,7 +73,7 @@ class BranchingSearch(Activity):
         self._rows, self._primal, self._lp = rows, primal, lp
         self._stride = PARAMETERS.first_branching_stride
         self._is_hopeless = False
-        self._begun: Subproblem | None = None
+        self.begun: Subproblem | None = None
         """A subproblem whose tree is worth finishing."""
 
     @property
@@ -85,10 +85,9 @@ class BranchingSearch(Activity):
 
     def step(self) -> None:
         rows, run = self._rows, self._run
-        begun, self._begun = self._begun, None
-        subproblem = begun
+        subproblem = begun = self.begun
         if subproblem is None or subproblem.is_outdated or subproblem.radius < run.lower_bound:
-            subproblem = rows.ask(_aim(run, self._stride))
+            subproblem = self.begun = rows.ask(_aim(run, self._stride))
         work = max(PARAMETERS.dual_turn * subproblem.unit, PARAMETERS.dual_turn_share * run.work)
         outcome = Outcome.OPEN
         if subproblem is not begun:
@@ -98,11 +97,11 @@ class BranchingSearch(Activity):
 
         can_aim_lower = self._stride > PARAMETERS.least_dual_stride
         least_promise = PARAMETERS.promise_to_finish if can_aim_lower else 0
-        self._is_hopeless = False
+        self._is_hopeless, self.begun = False, None
         if outcome is not Outcome.OPEN:
             self._stride = _longer(self._stride)
         elif subproblem.promise > least_promise and subproblem.can_branch:
-            self._begun = subproblem
+            self.begun = subproblem
         elif can_aim_lower:
             self._stride /= 2
         else:

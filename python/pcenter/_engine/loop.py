@@ -12,7 +12,7 @@ from .dual import BranchingSearch, LpSearch
 from .primal import Heuristic, PrimalSearch, between
 from .rows import RowGeneration
 from .schedule import work_until_closed
-from .variant import Outcome, Variant
+from .variant import Outcome, Subproblem, Variant
 
 
 class RadiusSearch:
@@ -24,6 +24,21 @@ class RadiusSearch:
         lp = LpSearch(self._rows, primal)
         branching = BranchingSearch(self._rows, primal, lp)
         self._activities = [lp, Heuristic(self._rows, primal), primal, branching]
+        self._primal, self._branching = primal, branching
+
+    @property
+    def unfinished(self) -> list[Subproblem]:
+        """The subproblems that it means to go on with."""
+        return [one for one in (self._primal.last, self._branching.begun) if one is not None]
+
+    def resume(self, subproblem: Subproblem) -> None:
+        """Go on with one that an earlier search left unfinished."""
+        if subproblem.is_outdated or subproblem.radius >= self._run.radius:
+            return
+        if self._rows.is_last(subproblem):
+            self._primal.resume(subproblem)
+        else:
+            self._branching.begun = subproblem
 
     def advance(self, work: float = math.inf) -> None:
         """Until the run is closed, or about `work` steps are done."""

@@ -36,12 +36,17 @@ class PrimalSearch(Activity):
         self._target: float | None = None
         self._origin = math.inf
         """The incumbent's radius when the target was set."""
-        self._last: Subproblem | None = None
+        self.last: Subproblem | None = None
+        """The last question, once it is reached."""
+
+    def resume(self, last: Subproblem) -> None:
+        self.last, self._target, self._origin = last, last.radius, self._run.radius
+        self._stride = 0
 
     @property
     def promise(self) -> float:
         """From 0 to 1, how likely it looks that the run will soon end in a proof."""
-        return 0.0 if self._last is None else self._last.promise
+        return 0.0 if self.last is None else self.last.promise
 
     @property
     def weight(self) -> float:
@@ -51,9 +56,9 @@ class PrimalSearch(Activity):
     def step(self) -> None:
         rows, run = self._rows, self._run
         if self._target is None or not run.lower_bound <= self._target < run.radius:
-            self._last, self._origin, self._target = None, run.radius, self._aim()
+            self.last, self._origin, self._target = None, run.radius, self._aim()
 
-        subproblem, self._last = self._last, None
+        subproblem = self.last
         if subproblem is None:
             subproblem = rows.ask(self._target)
             outcome = rows.heuristic_pass(subproblem, self._effort)
@@ -61,8 +66,9 @@ class PrimalSearch(Activity):
             outcome = rows.exact_pass(subproblem, self._effort)
             self._effort = min(self._effort * PARAMETERS.effort_growth, PARAMETERS.most_effort)
 
+        self.last = None
         if outcome is Outcome.OPEN and rows.is_last(subproblem):
-            self._last = subproblem
+            self.last = subproblem
         elif outcome is Outcome.REACHED:
             self._stride = 2 * (self._origin - run.radius)
             self._effort = max(1, self._effort / PARAMETERS.effort_decay)

@@ -50,6 +50,8 @@ def work_until_closed(run: Run, activities: list[Activity], most_work: float) ->
     now = 0.0
     while not run.closed and run.work <= most_work:
         run.control.check()
+        if run.pause:
+            run.pause()
         ready = [(activity, weight) for activity in activities if (weight := activity.weight)]
         for activity, _ in ready:
             # It earns nothing while it has nothing to do.

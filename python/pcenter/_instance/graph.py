@@ -52,6 +52,10 @@ class GraphSource(Source):
         self.places, self.geographic = places, geographic
         self._loaded = self.load()
 
+    @property
+    def definition(self) -> tuple[Any, ...]:
+        return self.kind, self.tails, self.heads, self.lengths, self.clients, self.sites
+
     def load(self) -> _native.Distances:
         arcs = self.tails, self.heads, self.lengths
         try:

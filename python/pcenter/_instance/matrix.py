@@ -35,6 +35,10 @@ class MatrixSource(Source):
             raise inexact(*rounded, self.cells[rounded])
         self._loaded = self.load()
 
+    @property
+    def definition(self) -> tuple[Any, ...]:
+        return "matrix", self.cells, self.unreachable
+
     def load(self) -> _native.Distances:
         try:
             return _native.dense(self.cells, self.unreachable)

@@ -47,6 +47,10 @@ class PointSource(Source):
         # The index is built now, so that it never eats into a time limit.
         self._loaded = self.load()
 
+    @property
+    def definition(self) -> tuple[Any, ...]:
+        return self.metric, self.clients, self.sites
+
     def load(self) -> _native.Distances:
         control = _native.Control(None, _arguments.thread_count(None))
         return _native.points(self.clients, self.sites, self.metric, control)

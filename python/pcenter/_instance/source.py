@@ -35,6 +35,11 @@ class Source:
         raise NotImplementedError
 
     @property
+    def definition(self) -> tuple[Any, ...]:
+        """The values that fix the distances. Stored checkpoints hold their digest."""
+        raise NotImplementedError
+
+    @property
     def native(self) -> _native.Distances:
         if self._loaded is None:
             self._loaded = self.load()

@@ -42,6 +42,10 @@ class SparseSource(Source):
             row = int(np.searchsorted(self.indptr, entry, "right")) - 1
             raise inexact(row, self.indices[entry], self.values[entry])
 
+    @property
+    def definition(self) -> tuple[Any, ...]:
+        return "sparse", self.shape, self.indptr, self.indices, self.values, self.unreachable
+
     def load(self) -> _native.Distances:
         try:
             return _native.sparse(

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _native
-from .._certificate import Part, Partial, Refutation, Step
-from .._engine import Outcome
+from .._certificate import Part, Partial, Refutation
+from .._engine import Outcome, RecordedSteps, branch
 from .._errors import PCenterError
 from .._parameters import PARAMETERS
 from .._problem import NO_SITES
@@ -140,9 +140,10 @@ class PartialSubproblem:
             if self._tree is None:
                 worth = 1.0 if self._lp is None else self._lp.worth
                 self._tree = _native.PartialTree(question, worth, run.certify, run.control)
-            lp_solves, nodes, pivots = self._tree.run(steps(work), run.control)
+            cover = branch(self._tree, self.radius, work, run)
+        lp_solves, nodes, pivots = self._tree.take_effort(run.control)
         run.counters.update(lp_solves=lp_solves, nodes=nodes, pivots=pivots)
-        return self._outcome("native", self._tree.cover(), self._tree.refuted)
+        return self._outcome("native", cover, self._tree.refuted)
 
     def _prove_by_highs(self) -> Outcome:
         """HiGHS cannot be resumed, so work is saved up for ever larger attempts."""
@@ -214,7 +215,7 @@ class PartialSubproblem:
             return None
         question, lp, tree = self._question, self._lp, self._tree
         sizes, clients = question.clients()
-        sites, rate, prices, walk = NO_SITES, 0, None, []
+        sites, rate, prices, walk = NO_SITES, 0, None, None
         if question.hopeless:
             sizes = clients = NO_SITES
         elif lp is not None and (priced := lp.proof()) is not None:
@@ -223,9 +224,9 @@ class PartialSubproblem:
             if question.shape[1] < len(self._outliers.problem.usable()):
                 sites = question.sites()
             clients, sizes, prices = clients[used.repeat(sizes)], sizes[used], prices[used]
-        elif tree is not None and (flat := tree.take_proof()) is not None:
-            sites, rate, walk = question.sites(), tree.rate, [Step(*step) for step in flat]
+        elif tree is not None and (recorded := tree.take_proof()) is not None:
+            sites, rate, walk = question.sites(), tree.rate, RecordedSteps(recorded)
         else:
             return None
         partial = Partial(sizes, question.stranded(), rate, prices)
-        return Refutation(bound, sites, [Part(clients, question.p + 1, walk, partial)])
+        return Refutation(bound, sites, [Part(clients, question.p + 1, walk or [], partial)])

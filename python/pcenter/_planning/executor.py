@@ -12,6 +12,7 @@ from typing import Any, Generic, TypeVar
 from .. import _native
 from .._instance import Instance
 from .._method import Method
+from .._stopping import StopSignal
 from .sweep_state import Record, SweepState
 
 _T = TypeVar("_T")
@@ -19,22 +20,6 @@ _T = TypeVar("_T")
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.25
 """For a task's answer to come back after the deadline."""
-
-
-class _Running:
-    """The sweeps that run in this process, where the caller can stop them."""
-
-    def __init__(self) -> None:
-        self.states: list[SweepState] = []
-        self.abandoned = False
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Running, ()
-
-    def cancel(self) -> None:
-        self.abandoned = True
-        for state in self.states:
-            state.cancel()
 
 
 class _Parcel(Generic[_T]):
@@ -63,7 +48,7 @@ _Records = _Parcel[dict[int, Record]]
 
 
 def solve_block(
-    setting: _Setting, records: _Records, seconds: float | None, deadline: float, running: _Running
+    setting: _Setting, records: _Records, seconds: float | None, deadline: float, signal: StopSignal
 ) -> _Records:
     """It has no side effects, so an executor that loses a worker may simply run it again.
 
@@ -76,8 +61,7 @@ def solve_block(
         instance, given, how, list(records.value), _native.Control(seconds, how.threads)
     )
     state.records = dict(records.value)
-    running.states.append(state)
-    if not running.abandoned:
+    with signal.heard(state.cancel):
         state.work()
     return _Parcel(state.records)
 
@@ -107,19 +91,17 @@ def _run_round(
     remaining = state.remaining
     seconds = None if remaining is None else remaining * share
     deadline = math.inf if remaining is None else time.time() + remaining
-    running = _Running()
+    signal = StopSignal()
     futures: set[Future[_Records]] = set()
     try:
         for block in blocks:
             if time.time() > deadline:
                 break
             records = _Parcel({p: state.informed(p) for p in block})
-            futures.add(executor.submit(solve_block, setting, records, seconds, deadline, running))
+            futures.add(executor.submit(solve_block, setting, records, seconds, deadline, signal))
         while futures and time.time() < deadline + _GRACE_SECONDS:
             done, futures = wait(futures, _POLL_SECONDS, FIRST_COMPLETED)
             for future in done:
                 state.records.update(future.result().value)
     finally:
-        running.cancel()
-        for future in futures:
-            future.cancel()
+        signal.send(futures)

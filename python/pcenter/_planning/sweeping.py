@@ -122,10 +122,7 @@ def sweep(
     [5.0, 4.0, 0.0]
     """
     if executor is not None:
-        if not callable(getattr(executor, "submit", None)):
-            raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
-        if hasattr(executor, "get_executor"):
-            raise InputError("executor: pass client.get_executor(), not the Dask client itself")
+        _arguments.executor(executor)
         if progress is not False and progress is not None:
             raise InputError("progress is not supported with an executor")
         threads = 1 if threads is None else threads

@@ -6,14 +6,17 @@ mod capacity;
 mod control;
 mod convert;
 mod distances;
+mod file;
 mod master;
 mod outliers;
 mod paper;
 mod problem;
 mod question;
 mod sources;
+mod steps;
 mod table;
 mod ties;
+mod tree;
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -29,5 +32,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     master::register(module)?;
     problem::register(module)?;
     question::register(module)?;
+    steps::register(module)?;
+    tree::register(module)?;
     Ok(())
 }

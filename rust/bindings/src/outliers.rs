@@ -1,14 +1,16 @@
+use std::sync::Arc;
+
 use numpy::IntoPyArray;
 use pcenter_core::outliers;
-use pcenter_core::prover::proof::Step;
-use pcenter_core::prover::{Effort, Finding, Tree};
+use pcenter_core::prover::{self, Effort, Finding};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::control::{Control, stopped};
 use crate::convert::{Array, Csr, Floats, Positions, floats, positions, to_positions};
 use crate::problem::Problem;
-use crate::question::{FlatStep, flatten};
+use crate::steps::Steps;
+use crate::tree::Tree;
 
 #[pyclass(frozen, module = "pcenter._native")]
 pub struct Allowance(pub outliers::Allowance);
@@ -295,13 +297,14 @@ impl PartialLagrangian {
 
 #[pyclass(module = "pcenter._native")]
 struct PartialTree {
-    tree: Tree,
+    tree: Arc<prover::Tree>,
+    effort: Effort,
     #[pyo3(get)]
     rate: u32,
     #[pyo3(get)]
     refuted: bool,
     cover: Option<Vec<u32>>,
-    proof: Option<Vec<Step>>,
+    proof: Option<prover::Steps>,
 }
 
 #[pymethods]
@@ -319,25 +322,41 @@ impl PartialTree {
         }
         let built = py.detach(|| outliers::tree(&question.0, worth, record, &control.0));
         let (tree, rate) = built.map_err(stopped)?;
-        Ok(Self { tree, rate, refuted: false, cover: None, proof: None })
+        let (tree, effort) = (Arc::new(tree), Effort::default());
+        Ok(Self { tree, effort, rate, refuted: false, cover: None, proof: None })
     }
 
-    /// Returns the LP solves, nodes and pivots that it took.
-    fn run(&mut self, py: Python<'_>, work: u64, control: &Control) -> (u64, u64, u64) {
-        let mut effort = Effort::default();
-        if !self.refuted && self.cover.is_none() {
-            match py.detach(|| self.tree.run(work, &mut effort, &control.0)) {
+    #[getter]
+    fn is_open(&self) -> bool {
+        !self.refuted && self.cover.is_none()
+    }
+
+    #[getter]
+    fn tree(&self) -> Tree {
+        Tree::of(&self.tree)
+    }
+
+    fn prove<'py>(
+        &mut self,
+        py: Python<'py>,
+        work: u64,
+        control: &Control,
+    ) -> Option<Array<'py, i64>> {
+        if self.is_open() {
+            match py.detach(|| self.tree.run(work, &mut self.effort, &control.0)) {
                 Some(Finding::Cover(cover)) => self.cover = Some(cover),
                 Some(Finding::NoCover(proof)) => (self.refuted, self.proof) = (true, proof),
                 None => {}
             }
         }
-        control.0.count(effort.work as usize);
-        (effort.lp_solves, effort.nodes, effort.pivots)
+        self.cover.as_ref().map(|cover| to_positions(py, cover))
     }
 
-    fn cover<'py>(&self, py: Python<'py>) -> Option<Array<'py, i64>> {
-        self.cover.as_ref().map(|cover| to_positions(py, cover))
+    /// Counts the work since the last call, and returns its LP solves, nodes and pivots.
+    fn take_effort(&mut self, control: &Control) -> (u64, u64, u64) {
+        let effort = std::mem::take(&mut self.effort);
+        control.0.count(effort.work as usize);
+        (effort.lp_solves, effort.nodes, effort.pivots)
     }
 
     #[getter]
@@ -350,8 +369,8 @@ impl PartialTree {
         self.tree.root_gap()
     }
 
-    fn take_proof<'py>(&mut self, py: Python<'py>) -> Option<Vec<FlatStep<'py>>> {
-        Some(self.proof.take()?.into_iter().map(|step| flatten(py, step)).collect())
+    fn take_proof(&mut self) -> Option<Steps> {
+        self.proof.take().map(Steps)
     }
 }
 

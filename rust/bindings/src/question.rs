@@ -1,12 +1,16 @@
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pcenter_core::cover::{self, Search};
-use pcenter_core::prover::proof::{Part, Split, Step};
+use pcenter_core::frames;
+use pcenter_core::prover::proof::Part;
 use pcenter_core::prover::{Prover, Verdict};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 
 use crate::control::Control;
 use crate::convert::{Array, to_positions};
+use crate::file::File;
+use crate::steps::Steps;
+use crate::tree::Tree;
 
 /// A covering question, with the searches and the proof under way on it.
 #[pyclass(module = "pcenter._native")]
@@ -20,37 +24,15 @@ pub struct Question {
 
 impl Question {
     pub fn new(asked: cover::Question, p: usize, record: bool) -> Self {
-        Self {
-            prover: Prover::new(asked.matrix.clone(), p, record),
-            asked,
-            searches: Vec::new(),
-            counted: 0,
-        }
+        Self::with(Prover::new(asked.matrix.clone(), p, record), asked)
+    }
+
+    fn with(prover: Prover, asked: cover::Question) -> Self {
+        Self { prover, asked, searches: Vec::new(), counted: 0 }
     }
 }
 
-type Numbers<'py> = Option<Array<'py, u32>>;
-pub type FlatStep<'py> = (&'static str, Array<'py, u32>, Numbers<'py>, Numbers<'py>);
-type FlatPart<'py> = (Array<'py, i64>, usize, Vec<FlatStep<'py>>);
-
-pub fn flatten<'py>(py: Python<'py>, step: Step) -> FlatStep<'py> {
-    let split = |duals: Vec<(u32, u32)>| duals.into_iter().unzip();
-    let mut lowered = None;
-    let (kind, (names, duals)): (_, (Vec<u32>, Vec<u32>)) = match step {
-        Step::Cut(rows, columns) => {
-            lowered = (!columns.is_empty()).then(|| columns.into_pyarray(py));
-            ("cut", (rows, Vec::new()))
-        }
-        Step::Fix(duals) => ("fix", split(duals)),
-        Step::Close(duals) => ("close", split(duals)),
-        Step::Lost(rows) => ("lost", (rows, Vec::new())),
-        Step::Empty(row) => ("empty", (vec![row], Vec::new())),
-        Step::Branch(Split::Pair(first, second)) => ("pair", (vec![first, second], Vec::new())),
-        Step::Branch(Split::Column(column)) => ("site", (vec![column], Vec::new())),
-    };
-    let duals = matches!(kind, "fix" | "close").then(|| duals.into_pyarray(py));
-    (kind, names.into_pyarray(py), duals, lowered)
-}
+type FlatPart<'py> = (Array<'py, i64>, usize, Steps);
 
 #[pymethods]
 impl Question {
@@ -72,6 +54,16 @@ impl Question {
     #[getter]
     fn refuted(&self) -> bool {
         *self.prover.verdict() == Verdict::Refuted
+    }
+
+    #[getter]
+    fn is_open(&self) -> bool {
+        *self.prover.verdict() == Verdict::Open
+    }
+
+    #[getter]
+    fn tree(&self) -> Option<Tree> {
+        self.prover.tree().map(Tree::of)
     }
 
     #[getter]
@@ -172,13 +164,22 @@ impl Question {
         let flat = |Part { rows, needs, steps }| {
             let clients: Vec<u32> =
                 rows.iter().map(|&row| self.asked.clients[row as usize]).collect();
-            (
-                to_positions(py, &clients),
-                needs,
-                steps.into_iter().map(|step| flatten(py, step)).collect(),
-            )
+            (to_positions(py, &clients), needs, Steps(steps))
         };
         Some(self.prover.take_proof()?.into_iter().map(flat).collect())
+    }
+
+    fn save(&self, py: Python<'_>, file: Py<PyAny>) -> PyResult<()> {
+        let mut file = File(file);
+        frames::write(&mut file, &self.asked)?;
+        Ok(py.detach(|| self.prover.save(&mut file))?)
+    }
+
+    #[staticmethod]
+    fn load(file: Py<PyAny>) -> PyResult<Self> {
+        let mut file = File(file);
+        let asked: cover::Question = frames::read(&mut file)?;
+        Ok(Self::with(Prover::load(asked.matrix.clone(), &mut file)?, asked))
     }
 }
 

@@ -20,6 +20,7 @@ pub mod cover;
 mod decimal;
 pub mod distances;
 pub mod farthest_first;
+pub mod frames;
 mod lbfgs;
 pub mod lists;
 pub mod needs;

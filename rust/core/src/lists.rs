@@ -2,10 +2,12 @@
 
 use std::ops::Index;
 
+use serde::{Deserialize, Serialize};
+
 use crate::bits::Word;
 
 /// Lists stored end to end, as the rows of a CSR matrix are.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Lists<T> {
     starts: Vec<usize>,
     items: Vec<T>,

@@ -1,11 +1,13 @@
 //! A cover matrix as index lists, by row and by column.
 
+use serde::{Deserialize, Serialize};
+
 use crate::bits::BitRows;
 use crate::control::{Control, Stopped};
 use crate::lists::Lists;
 
 /// Which columns cover which rows.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct CoverMatrix {
     /// The columns of each row, ascending.
     pub rows: Lists<u32>,

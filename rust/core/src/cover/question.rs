@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::dominance::{maximal_rows, minimal_rows};
 use super::{CoverMatrix, multicover};
 use crate::control::{Control, Stopped};
@@ -15,6 +17,7 @@ use crate::problem::Problem;
 /// Every usable site's rows lie within some column's. A site dropped in favour of another stays
 /// dominated when rows are dropped later, and dominance is transitive. With backup or quotas,
 /// [`multicover`] builds it instead.
+#[derive(Serialize, Deserialize)]
 pub struct Question {
     /// Included in the cover.
     pub radius: f64,

@@ -7,7 +7,7 @@ use crate::bits::BitRows;
 use crate::control::{Control, Stopped};
 use crate::cover::CoverMatrix;
 use crate::prover::bound::SCALE;
-use crate::prover::{SITE_COST, Slack, Tree};
+use crate::prover::{SITE_COST, Setting, Slack, Tree};
 
 /// Whether the question is small enough for [`tree`].
 pub fn fits_tree(question: &PartialCover) -> bool {
@@ -43,5 +43,6 @@ pub fn tree(
     let demands = (0..height).map(|row| allowance.units(row)).collect();
     let slack = Slack { costs: costs.into(), rate, demands, limit: allowance.limit() };
     control.count(20 * matrix.size());
-    Ok((Tree::with_slack(Arc::new(matrix), p, Some(slack), record), rate))
+    let setting = Setting { matrix: Arc::new(matrix), budget: p, slack: Some(slack), names: None };
+    Ok((Tree::new(setting, record), rate))
 }

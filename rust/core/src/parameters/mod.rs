@@ -184,8 +184,14 @@ pub mod prover {
     pub const MOST_USES: usize = 2;
     /// Waiting nodes beyond this much memory give up their inverses.
     pub const WAITING_BYTES: usize = 256 << 20;
-    /// A proof that outgrows this is dropped, and the search goes on without one.
-    pub const PROOF_BYTES: usize = 256 << 20;
+    /// A proof that outgrows this moves to a temporary file.
+    pub const PROOF_BYTES: usize = 64 << 20;
+    /// About the most of a proof that is read at once.
+    pub const BLOCK_BYTES: u64 = 1 << 18;
+    /// The most subtrees in one task. Most are small, and a task takes milliseconds to send.
+    pub const MOST_SUBTREES: usize = 12;
+    /// The pairs whose pseudocosts go with a task.
+    pub const RECENT_PAIRS: usize = 20_000;
 }
 
 /// Partial covers.

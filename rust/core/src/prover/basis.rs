@@ -3,6 +3,8 @@
 //! Only the tight rows and the basic columns form a matrix that needs inverting. That kernel is
 //! far smaller than a full basis.
 
+use serde::{Deserialize, Serialize};
+
 use super::bound::SCALE;
 use super::inverse::Inverse;
 use super::model::{GONE, Model, survivors};
@@ -11,9 +13,10 @@ use super::model::{GONE, Model, survivors};
 const PERTURBATION: f64 = 2e-5;
 
 /// A dual feasible basis of a [`Model`].
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Basis {
     /// Row `s` holds the change of basic column `s` per unit of surplus in each tight row.
+    #[serde(skip)]
     pub inverse: Inverse,
     /// The tight rows, and their duals.
     pub tight: Vec<u16>,

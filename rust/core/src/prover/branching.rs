@@ -6,9 +6,10 @@
 
 use std::sync::Mutex;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::basis::Basis;
+use super::history::History;
 use super::model::{GONE, Model, RowInfo};
 use super::proof::Split;
 use super::simplex::{Ending, Workspace};
@@ -29,46 +30,6 @@ impl Branch {
     /// The row that says that one of the columns opens.
     pub fn row(&self, id: u32) -> RowInfo {
         RowInfo { id, needs: 1, key: self.key, is_cut: false }
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-struct Mean {
-    gains: f64,
-    scales: f64,
-}
-
-/// The gains of earlier branches, by pair and overall. Side 0 is "some", side 1 is "none".
-#[derive(Default)]
-pub struct History {
-    pairs: FxHashMap<u64, [Mean; 2]>,
-    overall: [Mean; 2],
-}
-
-impl History {
-    const MOST_PAIRS: usize = 1 << 20;
-
-    pub fn record(&mut self, key: u64, side: usize, scale: f64, gain: f64) {
-        if self.pairs.len() == Self::MOST_PAIRS {
-            self.pairs.clear();
-        }
-        for (mean, decay) in
-            [(&mut self.pairs.entry(key).or_default()[side], 0.9), (&mut self.overall[side], 0.999)]
-        {
-            mean.gains = mean.gains * decay + gain.max(0.0);
-            mean.scales = mean.scales * decay + scale;
-        }
-    }
-
-    /// The expected gains, and whether both sides were ever seen.
-    fn estimate(&self, key: u64, scales: [f64; 2]) -> ([f64; 2], bool) {
-        let known = self.pairs.get(&key).copied().unwrap_or_default();
-        let gain = |side: usize| {
-            let overall = (self.overall[side].gains + 1e-3) / (self.overall[side].scales + 1e-3);
-            let prior = 0.5 * scales[side];
-            scales[side] * (known[side].gains + prior * overall) / (known[side].scales + prior)
-        };
-        ([gain(0), gain(1)], known.iter().all(|mean| mean.scales > 0.0))
     }
 }
 

@@ -179,7 +179,7 @@ fn initial_sums(
         let odd = model.rows[row as usize].iter().map(|&column| position[column as usize]);
         odd.filter(|&at| at != usize::MAX).for_each(|at| bits[at / 64] ^= 1 << (at % 64));
         let needs = model.info[row as usize].needs;
-        let penalty = needs - 1 + (50.0 * basis.surplus[row as usize]) as u32;
+        let penalty = needs.saturating_sub(1) + (50.0 * basis.surplus[row as usize]) as u32;
         let entries = if model.is_bounded { &model.rows[row as usize] } else { &[] };
         let high = entries.iter().filter(|&&column| is_high[column as usize]).count();
         Sum { bits, odd: (needs as usize + high) % 2 == 1, size: 1, penalty }

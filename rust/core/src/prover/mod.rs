@@ -9,6 +9,8 @@ mod branching;
 mod cuts;
 mod elimination;
 mod factors;
+mod frontier;
+mod history;
 mod inverse;
 mod lagrangian;
 mod model;
@@ -16,15 +18,21 @@ mod node;
 mod pacing;
 mod parts;
 pub mod proof;
+mod record;
 mod runs;
 mod simplex;
 mod slack;
+mod subtree;
+mod tasks;
 mod tree;
 mod vectors;
 
 pub(crate) use lagrangian::{gather, larger, largest, sum};
 pub use parts::{Effort, Prover, Verdict};
+pub use record::Steps;
 pub(crate) use slack::{SITE_COST, Slack};
+pub use tasks::perform;
+pub(crate) use tree::Setting;
 pub use tree::{Finding, Tree};
 
 #[cfg(test)]

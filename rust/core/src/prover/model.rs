@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::bound::SCALE;
 use super::runs::{Run, to_runs, twins_together};
 use crate::cover::CoverMatrix;
@@ -13,7 +15,7 @@ pub const CAPACITY: usize = 1 << 16;
 pub const GONE: u16 = u16::MAX;
 
 /// A row apart from its columns.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct RowInfo {
     /// Its position in the proof's list of rows.
     pub id: u32,
@@ -46,15 +48,8 @@ impl Model {
     /// The matrix must have fewer than [`CAPACITY`] rows and columns.
     pub fn of_matrix(matrix: &CoverMatrix) -> Self {
         let order = twins_together(matrix);
-        let mut members: Vec<_> =
-            matrix.rows.iter().map(|row| Vec::with_capacity(row.len())).collect();
-        for (position, &column) in (0u16..).zip(&order) {
-            matrix.columns[column as usize]
-                .iter()
-                .for_each(|&row| members[row as usize].push(position));
-        }
         let mut rows = Lists::with_capacity(matrix.rows.len(), matrix.size());
-        members.iter().for_each(|row| rows.push_slice(row));
+        Self::members(matrix, &order).iter().for_each(|row| rows.push_slice(row));
         let mut keys = fastrand::Rng::with_seed(0);
         let info =
             |id| RowInfo { id, needs: matrix.need(id as usize), key: keys.u64(..), is_cut: false };
@@ -62,7 +57,19 @@ impl Model {
         Self::new(rows, info, order)
     }
 
-    fn new(rows: Lists<u16>, info: Vec<RowInfo>, column_ids: Vec<u32>) -> Self {
+    /// For each row of the matrix, the positions of its entries among `column_ids`.
+    pub fn members(matrix: &CoverMatrix, column_ids: &[u32]) -> Vec<Vec<u16>> {
+        let mut members: Vec<_> =
+            matrix.rows.iter().map(|row| Vec::with_capacity(row.len())).collect();
+        for (position, &column) in (0u16..).zip(column_ids) {
+            matrix.columns[column as usize]
+                .iter()
+                .for_each(|&row| members[row as usize].push(position));
+        }
+        members
+    }
+
+    pub fn new(rows: Lists<u16>, info: Vec<RowInfo>, column_ids: Vec<u32>) -> Self {
         let mut spans = vec![(0, 0); column_ids.len()];
         rows.items().iter().for_each(|&column| spans[column as usize].1 += 1);
         let mut start = 0;

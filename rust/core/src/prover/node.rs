@@ -2,10 +2,13 @@
 
 use std::sync::Mutex;
 
+use serde::{Deserialize, Serialize};
+
 use super::basis::Basis;
 use super::bound::{Bound, SCALE, to_integer};
-use super::branching::{Branch, Choice, History, Trials};
+use super::branching::{Branch, Choice, Trials};
 use super::cuts::separate;
+use super::history::History;
 use super::model::{CAPACITY, GONE, Model, RowInfo, renumber};
 use super::pacing::Pacing;
 use super::proof::{Split, Step};
@@ -47,8 +50,8 @@ pub enum Turn {
 }
 
 /// The branch that made a node, kept until its gain is known.
-#[derive(Clone, Copy)]
-struct Origin {
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Origin {
     key: u64,
     side: usize,
     scale: f64,
@@ -57,18 +60,18 @@ struct Origin {
 
 /// The covers of at most the budget that obey the branches above.
 pub struct Node {
-    model: Model,
+    pub model: Model,
     pub basis: Basis,
     /// The length of the proof's list of rows.
-    num_ids: u32,
+    pub num_ids: u32,
     /// Rows that a branch's row implies. They go once they are not tight.
-    implied: Vec<u32>,
-    origin: Option<Origin>,
+    pub implied: Vec<u32>,
+    pub origin: Option<Origin>,
     /// Set once only the choice of a branch is left.
     trials: Option<Trials>,
-    pacing: Pacing,
-    turns: u32,
-    restarted: bool,
+    pub pacing: Pacing,
+    pub turns: u32,
+    pub restarted: bool,
     pub depth: u32,
 }
 
@@ -76,18 +79,28 @@ impl Node {
     pub fn root(matrix: &CoverMatrix, slack: Option<&Slack>) -> Self {
         let mut model = Model::of_matrix(matrix);
         model.costs = slack.map(|slack| slack.costs.clone());
+        let basis = Basis::new(&model, vec![false; model.width()]);
+        Self::new(model, basis, Pacing::root(slack.is_some()))
+    }
+
+    pub fn new(model: Model, basis: Basis, pacing: Pacing) -> Self {
         Self {
-            basis: Basis::new(&model, vec![false; model.width()]),
+            basis,
             num_ids: model.height() as u32,
             model,
             implied: Vec::new(),
             origin: None,
             trials: None,
-            pacing: if slack.is_some() { Pacing::ROOT_WITH_SLACK } else { Pacing::ROOT },
+            pacing,
             turns: 0,
             restarted: false,
             depth: 0,
         }
+    }
+
+    /// Whether it is halfway through trying branches, which a `Subtree` does not keep.
+    pub fn is_choosing(&self) -> bool {
+        self.trials.is_some()
     }
 
     /// Does a bounded amount of work, and appends its proof to `steps`.

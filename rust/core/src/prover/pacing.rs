@@ -1,8 +1,10 @@
 //! How many rounds of cuts a node gets, and how hard each looks. It only steers.
 
+use serde::{Deserialize, Serialize};
+
 use crate::parameters::prover::{ROOT_ROUNDS, SLACK_THRIFT, THOROUGH_GAP, THOROUGH_ROUNDS};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Pacing {
     is_root: bool,
     is_thorough: bool,
@@ -15,7 +17,7 @@ pub struct Pacing {
 }
 
 impl Pacing {
-    pub const ROOT: Self = Self {
+    const ROOT: Self = Self {
         is_root: true,
         is_thorough: false,
         rounds_left: ROOT_ROUNDS,
@@ -23,7 +25,19 @@ impl Pacing {
         gain: f64::INFINITY,
         thrift: 1.0,
     };
-    pub const ROOT_WITH_SLACK: Self = Self { thrift: SLACK_THRIFT, ..Self::ROOT };
+
+    pub fn root(has_slack: bool) -> Self {
+        Self { thrift: if has_slack { SLACK_THRIFT } else { 1.0 }, ..Self::ROOT }
+    }
+
+    /// For a node from a checkpoint.
+    pub fn resumed(depth: u32, is_thorough: bool, has_slack: bool) -> Self {
+        if depth == 0 { Self::root(has_slack) } else { Self { is_thorough, ..Self::ROOT }.child() }
+    }
+
+    pub fn is_thorough(&self) -> bool {
+        self.is_thorough
+    }
 
     /// Every node below the root gets one round.
     pub fn child(&self) -> Self {

@@ -4,14 +4,19 @@
 //! solved to the end, and the largest gets the columns that remain. One tree over them all would
 //! be the product of their trees.
 
+use std::io::{self, Read, Write};
 use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use super::bound::{Bound, packing, to_integers};
 use super::lagrangian::Lagrangian;
-use super::proof::{Part, Split, Step};
-use super::tree::{Finding, Tree};
+use super::proof::{Part, Step};
+use super::record::Steps;
+use super::tree::{Finding, Setting, Tree};
 use crate::control::Control;
 use crate::cover::{CoverMatrix, Search};
+use crate::frames;
 
 /// The answer so far.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +30,7 @@ pub enum Verdict {
 }
 
 /// Work done.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Effort {
     /// Elementary steps.
     pub work: u64,
@@ -52,7 +57,7 @@ struct Component {
     matrix: Arc<CoverMatrix>,
     needs: usize,
     /// Why it needs that many, unless no proof was kept.
-    steps: Option<Vec<Step>>,
+    steps: Option<Steps>,
 }
 
 /// Decides whether p columns cover a matrix, in as many turns as the caller likes.
@@ -70,7 +75,7 @@ pub struct Prover {
     components: Vec<Component>,
     solved: usize,
     cover: Vec<u32>,
-    tree: Option<Tree>,
+    tree: Option<Arc<Tree>>,
     effort: Effort,
 }
 
@@ -117,7 +122,7 @@ impl Prover {
 
     /// How far the current tree's root falls short after its cuts. It only steers.
     pub fn root_gap(&self) -> f64 {
-        self.tree.as_ref().map_or(f64::INFINITY, Tree::root_gap)
+        self.tree.as_ref().map_or(f64::INFINITY, |tree| tree.root_gap())
     }
 
     /// Whether the LP seems to have a solution of at most p, so that it cannot refute.
@@ -190,7 +195,7 @@ impl Prover {
                 columns,
                 matrix,
                 needs,
-                steps: Some(vec![Step::Close(duals)]),
+                steps: self.record.then(|| Steps::of(Step::Close(duals))),
             });
         }
         self.components.sort_by_key(|part| part.matrix.size());
@@ -214,6 +219,9 @@ impl Prover {
                 return;
             } else {
                 self.advance(self.p - needed, end - self.effort.work, control);
+                if self.tree.is_some() {
+                    return;
+                }
             }
         }
     }
@@ -232,9 +240,10 @@ impl Prover {
             finding = search.found().then(|| Finding::Cover(search.columns()));
         }
         let finding = finding.or_else(|| {
-            let tree = self
-                .tree
-                .get_or_insert_with(|| Tree::new(part.matrix.clone(), budget, self.record));
+            let tree = self.tree.get_or_insert_with(|| {
+                let (matrix, names) = (part.matrix.clone(), Some(part.columns.clone()));
+                Arc::new(Tree::new(Setting { matrix, budget, slack: None, names }, self.record))
+            });
             tree.run(work, &mut self.effort, control)
         });
         match finding {
@@ -256,20 +265,41 @@ impl Prover {
         }
         if let Some(step) = self.whole.take() {
             let rows = (0..self.matrix.rows.len() as u32).collect();
-            return Some(vec![Part { rows, needs: self.p + 1, steps: vec![step] }]);
+            return Some(vec![Part { rows, needs: self.p + 1, steps: Steps::of(step) }]);
         }
-        let part = |Component { rows, columns, needs, steps, .. }| {
-            let mut steps: Vec<Step> = steps?;
-            for step in &mut steps {
-                let named = match step {
-                    Step::Branch(Split::Column(column)) => std::slice::from_mut(column),
-                    Step::Cut(_, lowered) => lowered,
-                    _ => continue,
-                };
-                named.iter_mut().for_each(|column| *column = columns[*column as usize]);
-            }
-            Some(Part { rows, needs, steps })
-        };
+        let part = |Component { rows, needs, steps, .. }| Some(Part { rows, needs, steps: steps? });
         std::mem::take(&mut self.components).into_iter().map(part).collect()
+    }
+
+    /// The tree that [`Self::run`] is working on.
+    pub fn tree(&self) -> Option<&Arc<Tree>> {
+        self.tree.as_ref()
+    }
+
+    /// Writes what [`Self::load`] reads, between two turns on an open question.
+    pub fn save(&self, out: &mut dyn Write) -> io::Result<()> {
+        assert_eq!(self.verdict, Verdict::Open);
+        let (count, has_tree) = (self.components.len(), self.tree.is_some());
+        frames::write(out, &(self.p, self.record, self.solved, &self.cover, count, has_tree))?;
+        for Component { rows, columns, needs, steps, .. } in &self.components {
+            frames::write(out, &(rows, columns, needs, steps.is_some()))?;
+            steps.as_ref().map_or(Ok(()), |steps| steps.save(out))?;
+        }
+        self.tree.as_ref().map_or(Ok(()), |tree| tree.save(out))
+    }
+
+    /// Goes on with the same matrix from what [`Self::save`] wrote.
+    pub fn load(matrix: Arc<CoverMatrix>, input: &mut dyn Read) -> io::Result<Self> {
+        let (p, record, solved, cover, count, has_tree): (_, _, _, _, usize, bool) =
+            frames::read(input)?;
+        let mut prover = Self { solved, cover, ..Self::new(matrix, p, record) };
+        for _ in 0..count {
+            let (rows, columns, needs, has_steps): (Vec<_>, Vec<_>, _, bool) = frames::read(input)?;
+            let matrix = Arc::new(prover.matrix.component(&rows, &columns));
+            let steps = has_steps.then(|| Steps::load(input)).transpose()?;
+            prover.components.push(Component { rows, columns, matrix, needs, steps });
+        }
+        prover.tree = has_tree.then(|| Tree::load(input)).transpose()?.map(Arc::new);
+        Ok(prover)
     }
 }

@@ -1,10 +1,15 @@
 //! What a refutation consists of. `docs/certificates.md` gives the rules that a checker applies.
 
+use serde::{Deserialize, Serialize};
+
+use super::record::Steps;
+
 /// One move in the proof that some number of columns cannot cover the rows.
 ///
 /// A node has a list of rows, at first the matrix's, and a set of columns that may still open.
-/// Steps name rows by their position in that list.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Steps name rows by their position in that list. Checkpoints name a kind of step by its position
+/// here, so new kinds go last.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Step {
     /// Appends half the sum of these rows and of `-x >= -1` for these columns, rounded up.
     Cut(Vec<u32>, Vec<u32>),
@@ -21,7 +26,7 @@ pub enum Step {
 }
 
 /// A set of columns to branch on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Split {
     /// Those that are in both rows.
     Pair(u32, u32),
@@ -30,24 +35,26 @@ pub enum Split {
 }
 
 impl Step {
-    /// Roughly its size in memory.
-    pub fn bytes(&self) -> usize {
-        64 + match self {
-            Self::Cut(rows, columns) => 4 * (rows.len() + columns.len()),
-            Self::Fix(duals) | Self::Close(duals) => 8 * duals.len(),
-            Self::Lost(rows) => 4 * rows.len(),
-            Self::Empty(_) | Self::Branch(_) => 0,
+    /// The same with each column called by its name, if columns have names.
+    pub(super) fn renamed(mut self, names: Option<&[u32]>) -> Self {
+        let columns = match &mut self {
+            Self::Branch(Split::Column(column)) => std::slice::from_mut(column),
+            Self::Cut(_, lowered) => lowered,
+            _ => &mut [],
+        };
+        if let Some(names) = names {
+            columns.iter_mut().for_each(|column| *column = names[*column as usize]);
         }
+        self
     }
 }
 
 /// Rows that share no column with any other part, and why they need so many columns.
-#[derive(Clone, Debug)]
 pub struct Part {
     /// Rows of the question, in the order in which the steps number them.
     pub rows: Vec<u32>,
     /// No fewer columns cover them.
     pub needs: usize,
     /// The refutation of one column less. Columns are the question's.
-    pub steps: Vec<Step>,
+    pub steps: Steps,
 }

@@ -6,6 +6,7 @@ use super::basis::Basis;
 use super::elimination::factorise;
 use super::inverse::{Inverse, Scratch};
 use super::model::{CAPACITY, GONE, Model, renumber, renumbered};
+use super::parts::Effort;
 use super::runs::Run;
 use super::vectors::{NOISE, dot, padded};
 use crate::control::Control;
@@ -70,6 +71,13 @@ impl Workspace {
             lp_solves: 0,
             work: 0,
         }
+    }
+
+    /// The counts since this was last asked, and what a turn takes besides.
+    pub fn take_effort(&mut self) -> Effort {
+        let [work, pivots, lp_solves] =
+            [&mut self.work, &mut self.pivots, &mut self.lp_solves].map(std::mem::take);
+        Effort { work: work + 1000, pivots, lp_solves, nodes: 0 }
     }
 
     /// Frees what a large kernel took, since a thread's workspace outlives the run.

@@ -7,6 +7,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::bound::SCALE;
 use crate::cover::CoverMatrix;
 
@@ -14,6 +16,7 @@ use crate::cover::CoverMatrix;
 pub const SITE_COST: u32 = 64 * SCALE as u32;
 
 /// The slack columns of a partial cover.
+#[derive(Serialize, Deserialize)]
 pub struct Slack {
     /// Of every column.
     pub costs: Arc<[u32]>,

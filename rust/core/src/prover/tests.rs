@@ -5,6 +5,7 @@ use super::bound::{Bound, to_integer};
 use super::elimination::factorise;
 use super::inverse::{Inverse, Scratch};
 use super::model::Model;
+use super::proof::Step;
 use super::simplex::{Ending, Workspace};
 use super::*;
 use crate::bits::BitRows;
@@ -135,4 +136,85 @@ fn the_simplex_method_ends_with_equal_primal_and_dual_values() {
         });
         assert!(x.iter().sum::<f64>() - Bound::new(model.width(), duals, |_| true).value() < 0.01);
     }
+}
+
+/// Short rows, at random: the LP is far from the least cover.
+fn hard_matrix(rng: &mut fastrand::Rng, need: u32) -> Arc<CoverMatrix> {
+    let (width, mut rows) = (rng.u32(24..36), BitRows::new(36));
+    for _ in 0..5 * width {
+        let mut row = rng.choose_multiple(0..width, 2 + need as usize);
+        row.sort_unstable();
+        rows.push_sorted(row.into_iter());
+    }
+    let matrix = CoverMatrix::from_bits(&rows, &rows.transpose(), &Control::serial()).unwrap();
+    Arc::new(matrix.with_needs(vec![need; rows.len()], &[]))
+}
+
+/// Whether the steps close both sides of every branch, and nothing else.
+fn is_whole(steps: &Steps) -> bool {
+    let steps = (0..steps.num_blocks()).flat_map(|at| steps.block(at).unwrap());
+    let open = steps.into_iter().try_fold(1u32, |open, step| match step {
+        _ if open == 0 => None,
+        Step::Branch(_) => Some(open + 1),
+        Step::Close(_) | Step::Empty(_) | Step::Lost(_) => Some(open - 1),
+        Step::Cut(..) | Step::Fix(_) => Some(open),
+    });
+    open == Some(0)
+}
+
+/// Tasks answer in any order, late, twice or never, and the prover is saved and loaded meanwhile.
+fn decide_in_pieces(matrix: &Arc<CoverMatrix>, p: usize, rng: &mut fastrand::Rng) -> (bool, u32) {
+    let (record, control) = (rng.bool(), Control::serial());
+    let mut prover = Prover::new(matrix.clone(), p, record);
+    let (mut tasks, mut answered) = (Vec::<(u64, Vec<u8>)>::new(), 0);
+    while *prover.verdict() == Verdict::Open {
+        let Some(tree) = prover.tree().filter(|tree| !tree.is_over()).cloned() else {
+            tasks.clear();
+            prover.run(1, &control);
+            continue;
+        };
+        match rng.u8(..40) {
+            0 => {
+                let mut saved = Vec::new();
+                prover.save(&mut saved).unwrap();
+                prover = Prover::load(matrix.clone(), &mut &saved[..]).unwrap();
+                tasks.clear();
+            }
+            1 if !tasks.is_empty() => tree.release(tasks[rng.usize(..tasks.len())].0),
+            2 => tree.work_on(rng.u64(1..50_000), &control),
+            3..20 => tasks.extend(tree.lease(rng.usize(1..4)).unwrap()),
+            _ if tasks.is_empty() => {}
+            _ => {
+                let (lease, task) = tasks.swap_remove(rng.usize(..tasks.len()));
+                let answer = perform(&task, rng.u64(1..100_000), &control).unwrap();
+                answered += u32::from(tree.settle(lease, &answer, 1.0).unwrap() > 0);
+                assert_eq!(tree.settle(lease, &answer, 1.0).unwrap(), 0);
+            }
+        }
+    }
+    let is_refuted = *prover.verdict() == Verdict::Refuted;
+    if is_refuted && record {
+        assert!(prover.take_proof().unwrap().iter().all(|part| is_whole(&part.steps)));
+    }
+    (is_refuted, answered)
+}
+
+#[test]
+fn a_tree_in_pieces_agrees_with_a_whole_one() {
+    let (mut rng, mut answered) = (fastrand::Rng::with_seed(11), 0);
+    for case in 0..60 {
+        let matrix = hard_matrix(&mut rng, 1 + case % 2);
+        let has_cover = |&p: &usize| {
+            let mut prover = Prover::new(matrix.clone(), p, false);
+            prover.run(u64::MAX, &Control::serial());
+            *prover.verdict() != Verdict::Refuted
+        };
+        let least = (1..).find(has_cover).unwrap();
+        for p in [least - 1, least] {
+            let (is_refuted, tasks) = decide_in_pieces(&matrix, p, &mut rng);
+            assert_eq!(is_refuted, p < least, "case {case}");
+            answered += tasks;
+        }
+    }
+    assert!(answered > 1000, "the trees were too small to test anything");
 }
