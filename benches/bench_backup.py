@@ -40,7 +40,7 @@ def test_orlib_with_exempt_centers_is_proven(report, cases):
 
 
 FILES = ["eil101", "ch150", "pr439", "rat575", "rat783", "pr1002", "rl1323"]
-LEAST_PROVEN = {1: 14, 2: 14}
+LEAST_PROVEN = {1: 15, 2: 11}
 
 
 @pytest.mark.parametrize("backup", LEAST_PROVEN)

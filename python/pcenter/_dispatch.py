@@ -55,6 +55,11 @@ class Dispatcher:
         self._thread = threading.Thread(target=self._serve, name="pcenter-dispatch", daemon=True)
 
     @property
+    def workers(self) -> int:
+        """Those that have answered so far."""
+        return len(self._workers)
+
+    @property
     def _is_working(self) -> bool:
         return not (self.failure or self._is_silent or self._is_closed or self._control.stopped)
 

@@ -49,6 +49,8 @@ class Parameters:
     idle_lp_turns: int = 6
     """After this many misses in a row the LP has half its weight, and branching starts."""
     branching_weight: float = 0.6
+    foreseen_branching_weight: float = 4
+    """For branching once trees have forecasts, so that little of it is in vain."""
     hopeless_weight: float = 0.05
     """For branching, when even its smallest stride has no promise."""
     usual_gap: float = 0.06
@@ -71,6 +73,15 @@ class Parameters:
     """A tree that has taken this much is worth reporting on, and sharing with an executor."""
     stride_growth: float = 1.5
     """After a success, in the dual and the local search."""
+
+    proof_horizon: float = 30
+    """A proof looks certain if it is forecast to take no more than this times the work so far,"""
+    least_horizon: float = 5e8
+    """counting this much besides,"""
+    steps_per_second: float = 7e8
+    """and if at this speed on each thread it ends within the time limit,"""
+    least_budget_left: float = 0.2
+    """of which this share always counts as left, since the machine may be faster."""
 
     # The primal search.
     finest_stride: float = 0.003
@@ -97,6 +108,10 @@ class Parameters:
     most_dual_stride: float = 0.5
     promise_to_finish: float = 0.4
     """With less promise than this, a smaller radius is tried rather than the tree finished."""
+    bound_horizon: float = 3
+    bound_share: float = 0.4
+    """The same if the tree is forecast to take more than this share of so many times the work so
+    far, or of the time left."""
     closed_gap: float = 1e-4
     """Within this gap a question is as hard as the last one, and tells a user nothing."""
 
@@ -120,8 +135,10 @@ class Parameters:
     """An LP bound that failed is tried again once the witnesses have grown by this factor."""
     near_lp_gap: float = 4.5
     """Cuts and branching can close an LP gap of this many centers,"""
-    near_lp_gap_per_center: float = 0.015
-    """and this much more for each center."""
+    gap_share: float = 0.05
+    """and this share of the centers besides,"""
+    multicover_gap_share: float = 0.015
+    """or this share with backup or quotas."""
     near_root_gap: float = 3.5
     """Branching seldom gains more centers than this over the root's bound."""
     promise_of_near: float = 0.5

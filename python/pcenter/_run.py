@@ -46,6 +46,9 @@ class Run:
     ) -> None:
         self._start = time.perf_counter()
         self.control = _native.Control(time_limit, threads)
+        self._time_limit = time_limit
+        self.earlier_work = 0
+        """Of the runs that a checkpoint carries over."""
         self.gap = gap
         self.seed = seed
         self.centers: Positions = NO_SITES
@@ -79,6 +82,18 @@ class Run:
     def work(self) -> int:
         """Elementary steps so far. Schedules follow them and not the clock, so that runs repeat."""
         return self.control.work
+
+    def horizon(self, factor: float) -> float:
+        """The work that is worth planning for: so many times that so far, within the time limit.
+
+        It does not read the clock, so that runs repeat. A run that is saved can go on later.
+        """
+        most = factor * (self.earlier_work + self.work + PARAMETERS.least_horizon)
+        if self._time_limit is None or self.pause:
+            return most
+        workers = max(self.control.threads, self.dispatcher.workers if self.dispatcher else 1)
+        budget = self._time_limit * PARAMETERS.steps_per_second * workers
+        return min(most, max(budget - self.work, PARAMETERS.least_budget_left * budget))
 
     def slices(self, work: float) -> Iterator[int]:
         """A turn's work in parts that are short enough to pause between."""

@@ -62,7 +62,8 @@ def solve(
     gap
         Stop once ``(radius - lower_bound) / radius`` is at most this.
     threads
-        All usable cores when None. With 1, equal input and `seed` give an identical result.
+        All usable cores when None. With 1 and no `executor`, equal input and `seed` give an
+        identical result.
     seed
         Seeds the search.
     progress

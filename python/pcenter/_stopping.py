@@ -19,8 +19,7 @@ class StopSignal:
     Dask worker knows when its task was cancelled."""
 
     def __init__(self, path: str | None = None) -> None:
-        name = f"pcenter-stop-{os.urandom(8).hex()}"
-        self._path = path or os.path.join(tempfile.gettempdir(), name)
+        self._path = _new_path() if path is None else path
         self._is_sent = False
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -60,6 +59,14 @@ class StopSignal:
         finally:
             ended.set()
             listener.join()
+
+
+def _new_path() -> str:
+    """Empty without a temporary folder. No file can have that name."""
+    try:
+        return os.path.join(tempfile.gettempdir(), f"pcenter-stop-{os.urandom(8).hex()}")
+    except OSError:
+        return ""
 
 
 def _dask_cancellation() -> Callable[[], bool]:

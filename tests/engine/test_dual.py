@@ -15,6 +15,7 @@ from pcenter._run import Run
 @pytest.mark.parametrize("can_branch", [True, False])
 def test_only_a_subproblem_that_the_prover_can_take_is_kept(can_branch):
     subproblem = Mock(unit=1, promise=0.5, radius=1.1, is_outdated=False, can_branch=can_branch)
+    subproblem.forecast = None
     run = SimpleNamespace(lower_bound=1.0, radius=2.0, work=0, control=SimpleNamespace(threads=1))
     rows = Mock(run=run)
     rows.ask.return_value = subproblem
@@ -24,6 +25,20 @@ def test_only_a_subproblem_that_the_prover_can_take_is_kept(can_branch):
     branching.step()
     assert rows.ask.call_count == (1 if can_branch else 2)
     assert subproblem.prove.called == can_branch
+
+
+@pytest.mark.parametrize(("forecast", "is_kept"), [(1e8, True), (1e12, False)])
+def test_a_tree_that_is_forecast_to_take_too_long_makes_way(forecast, is_kept):
+    run = Run(None, 1)
+    run.lower_bound, run.radius = 1.0, 2.0
+    rows = Mock(run=run)
+    rows.ask.return_value = Mock(unit=1, radius=1.1, is_outdated=False, forecast=forecast)
+    rows.settle.return_value = Outcome.OPEN
+    branching = BranchingSearch(rows, Mock(), Mock())
+    branching.step()
+    branching.step()
+    first, *later = (call.args[0] for call in rows.ask.call_args_list)
+    assert later == ([] if is_kept else [pytest.approx((1 + first) / 2)])
 
 
 class Steady(Activity):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.sparse
 
 import pcenter
 from pcenter import _native
@@ -129,3 +130,17 @@ def test_reductions_keep_the_least_cover():
             assert (inside == np.eye(len(sets))).all()
         shrunk += reduced.size < covers.size
     assert shrunk > 250
+
+
+def test_a_question_too_large_for_the_simplex_method_gets_a_certificate():
+    """Clients are the edges of a chain of triangles. Each takes two corners, and 1.5 in the LP."""
+    corners = np.arange(3 * 1400).reshape(-1, 3)
+    sides = [corners[:, pair] for pair in ([0, 1], [1, 2], [0, 2])]
+    edges = np.concatenate([*sides, np.c_[corners[:-1, 2], corners[1:, 0]]])
+    sites = np.c_[edges, np.full(len(edges), corners.size)]
+    starts = np.arange(len(edges) + 1) * 3
+    D = scipy.sparse.csr_array((np.tile([1, 1, 2], len(edges)), sites.ravel(), starts))
+    result = pcenter.solve(D, 2700, certificate=True, time_limit=120)
+    proven = pcenter.verify(D, result.certificate)
+    assert (proven.optimal, proven.radius) == (True, 2)
+    assert min(result.stats.models[-1][name] for name in ("rows", "columns")) > 4000

@@ -25,6 +25,7 @@ class CapacitySubproblem:
     """A `Subproblem` that has every client and every site."""
 
     may_refute = can_branch = True
+    forecast = None
 
     def __init__(self, variant: Capacitated, radius: float, reach: _native.Reach) -> None:
         self._variant, self._run = variant, variant.run
@@ -182,6 +183,7 @@ class CapacitySubproblem:
 class LargeSubproblem:
     """A `Subproblem` with too many pairs to list yet. It has the heuristic and the plain cover."""
 
+    forecast = None
     may_refute = is_outdated = True
     can_branch = False
     promise = 0.0

@@ -197,7 +197,7 @@ def certify(
     refutation = refutation or Refutation(0.0, np.empty(0, np.int64), [])
     if refutation.bound < lower_bound:
         warnings.warn(
-            f"the proof of the lower bound {lower_bound} was too large to keep, "
+            f"the proof of the lower bound {lower_bound} did not fit in the temporary folder, "
             f"so the certificate proves only {refutation.bound}",
             PCenterWarning,
             stacklevel=5,

@@ -29,7 +29,7 @@ class CoverSubproblem:
         self._cover, self._master, self._run = cover, cover.master, cover.run
         self.question, self._dual_witnesses = question, witnesses
         self._candidate = NO_SITES
-        self._searched = 0.0
+        self._searched = self._debt = 0.0
         self._has_lp = False
         self.radius = question.radius
         height, _, size = question.shape
@@ -53,10 +53,19 @@ class CoverSubproblem:
         return self._cover.prover != "highs" and self.question.fits()
 
     @property
+    def forecast(self) -> float | None:
+        tree = self.question.tree
+        return None if tree is None else tree.forecast
+
+    @property
     def promise(self) -> float:
+        if (forecast := self.forecast) is not None:
+            return min(1.0, self._run.horizon(PARAMETERS.proof_horizon) / (forecast + 1)) ** 2
         question = self.question
-        closable = PARAMETERS.near_lp_gap + PARAMETERS.near_lp_gap_per_center * self._cover.p
-        is_near = question.lp_gap <= closable or question.root_gap <= PARAMETERS.near_root_gap
+        is_near = (
+            question.lp_gap <= self._cover.closable_gap
+            or question.root_gap <= PARAMETERS.near_root_gap
+        )
         if question.progress is None:
             return PARAMETERS.promise_of_near * is_near
         gained = PARAMETERS.promise_per_progress * question.progress
@@ -85,6 +94,9 @@ class CoverSubproblem:
             return self._outcome(None)
         if self._dual_witnesses is None and self._is_scattered():
             return self.prove(work)
+        if self.forecast is not None:
+            # The tree's root has gone beyond the LP.
+            return Outcome.OPEN
         before = run.work
         with run.phase("relax"):
             question.relax(steps(work), run.control)
@@ -109,14 +121,25 @@ class CoverSubproblem:
     def prove(self, work: float) -> Outcome:
         run = self._run
         if self.can_branch:
-            with run.phase("prove"):
-                return self._outcome(branch(self.question, self.radius, work, run), "native")
+            return self._branch(work)
         if not self._is_turn_of_highs():
             return self._outcome(None)
         with run.phase("highs"):
             cover, answer = highs.decide(self.question, self._cover.p, run.control)
         run.count_solve("milp_solves", answer)
         return self._outcome(cover, "highs", refuted=cover is None)
+
+    def _branch(self, work: float) -> Outcome:
+        """A round of cuts on a large question outlasts many turns, which then pay it back."""
+        run, before = self._run, self._run.work
+        self._debt -= work
+        if self._debt > 0 and self.question.is_open and self.promise < 1:
+            return Outcome.OPEN
+        with run.phase("prove"):
+            outcome = self._outcome(branch(self.question, self.radius, work, run), "native")
+        overrun = (run.work - before) / run.control.threads - work
+        self._debt = 0.0 if self.forecast is None else max(overrun, 0.0)
+        return outcome
 
     def _is_turn_of_highs(self) -> bool:
         """HiGHS cannot be paused, so search must have had its chance."""
@@ -140,7 +163,7 @@ class CoverSubproblem:
     ) -> Outcome:
         question, run = self.question, self._run
         lp_solves, nodes, pivots = question.take_effort(run.control)
-        if pivots:
+        if lp_solves:
             run.counters.update(lp_solves=lp_solves, nodes=nodes, pivots=pivots)
         if cover is None and not (refuted or question.refuted):
             return Outcome.OPEN

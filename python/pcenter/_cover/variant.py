@@ -27,6 +27,9 @@ class Cover:
         self.run, self.prover, self.p = run, prover, problem.free
         self._problem = problem
         self.hint = 0.0
+        share = PARAMETERS.multicover_gap_share if problem.is_multicover else PARAMETERS.gap_share
+        self.closable_gap = PARAMETERS.near_lp_gap + share * self.p
+        """The largest gap of the LP, in centers, that a tree may close."""
         self.kept_work = 0
         """Of the last search that kept its question's columns."""
         self.beyond_lp = (math.inf, 0)

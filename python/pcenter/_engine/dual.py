@@ -66,21 +66,33 @@ class LpSearch(Activity):
 
 
 class BranchingSearch(Activity):
-    """Once the LP has stalled, refutes radii by the exact prover."""
+    """Refutes radii by the exact prover, once the LP has stalled or trees have forecasts."""
 
     def __init__(self, rows: RowGeneration, primal: PrimalSearch, lp: LpSearch) -> None:
         super().__init__(rows.run)
         self._rows, self._primal, self._lp = rows, primal, lp
         self._stride = PARAMETERS.first_branching_stride
-        self._is_hopeless = False
+        self._is_hopeless = self._has_forecasts = False
         self.begun: Subproblem | None = None
         """A subproblem whose tree is worth finishing."""
+        self._spent = 0.0
+        """On that tree."""
+
+    def resume(self, begun: Subproblem) -> None:
+        """At the least stride, a tree is never given up for a smaller radius."""
+        self.begun, self._stride = begun, PARAMETERS.least_dual_stride
+        self._has_forecasts = begun.forecast is not None
 
     @property
     def weight(self) -> float:
-        if not self._lp.has_stalled:
+        has_forecasts = self._has_forecasts or self._primal.has_forecasts
+        if not (self._lp.has_stalled or has_forecasts):
             return 0
-        weight = PARAMETERS.hopeless_weight if self._is_hopeless else PARAMETERS.branching_weight
+        weight = (
+            PARAMETERS.foreseen_branching_weight if has_forecasts else PARAMETERS.branching_weight
+        )
+        if self._is_hopeless:
+            weight = PARAMETERS.hopeless_weight
         return weight * _urgency(self._run, self._primal)
 
     def step(self) -> None:
@@ -88,6 +100,7 @@ class BranchingSearch(Activity):
         subproblem = begun = self.begun
         if subproblem is None or subproblem.is_outdated or subproblem.radius < run.lower_bound:
             subproblem = self.begun = rows.ask(_aim(run, self._stride))
+            self._spent = 0.0
         work = max(PARAMETERS.dual_turn * subproblem.unit, PARAMETERS.dual_turn_share * run.work)
         outcome = Outcome.OPEN
         if subproblem is not begun:
@@ -95,17 +108,27 @@ class BranchingSearch(Activity):
         if outcome is Outcome.OPEN and subproblem.promise and subproblem.can_branch:
             outcome = rows.settle(subproblem, subproblem.prove(work / run.control.threads))
 
+        self._spent += work
+        self._has_forecasts |= subproblem.forecast is not None
         can_aim_lower = self._stride > PARAMETERS.least_dual_stride
-        least_promise = PARAMETERS.promise_to_finish if can_aim_lower else 0
         self._is_hopeless, self.begun = False, None
         if outcome is not Outcome.OPEN:
             self._stride = _longer(self._stride)
-        elif subproblem.promise > least_promise and subproblem.can_branch:
+        elif self._is_worth_finishing(subproblem, can_aim_lower):
             self.begun = subproblem
         elif can_aim_lower:
             self._stride /= 2
         else:
             self._is_hopeless = True
+            self.begun = None if subproblem.forecast is None else subproblem
+
+    def _is_worth_finishing(self, subproblem: Subproblem, can_aim_lower: bool) -> bool:
+        if (forecast := subproblem.forecast) is not None:
+            factor = PARAMETERS.bound_horizon if can_aim_lower else PARAMETERS.proof_horizon
+            horizon = PARAMETERS.bound_share * self._run.horizon(factor)
+            return forecast <= max(horizon, self._spent)
+        least_promise = PARAMETERS.promise_to_finish if can_aim_lower else 0
+        return subproblem.promise > least_promise and subproblem.can_branch
 
 
 def _urgency(run: Run, primal: PrimalSearch) -> float:

@@ -38,7 +38,7 @@ class RadiusSearch:
         if self._rows.is_last(subproblem):
             self._primal.resume(subproblem)
         else:
-            self._branching.begun = subproblem
+            self._branching.resume(subproblem)
 
     def advance(self, work: float = math.inf) -> None:
         """Until the run is closed, or about `work` steps are done."""

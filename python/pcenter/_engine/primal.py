@@ -38,6 +38,8 @@ class PrimalSearch(Activity):
         """The incumbent's radius when the target was set."""
         self.last: Subproblem | None = None
         """The last question, once it is reached."""
+        self.has_forecasts = False
+        """Whether a last question has had one."""
 
     def resume(self, last: Subproblem) -> None:
         self.last, self._target, self._origin = last, last.radius, self._run.radius
@@ -64,12 +66,14 @@ class PrimalSearch(Activity):
             outcome = rows.heuristic_pass(subproblem, self._effort)
         else:
             outcome = rows.exact_pass(subproblem, self._effort)
+            self.has_forecasts |= subproblem.forecast is not None
             self._effort = min(self._effort * PARAMETERS.effort_growth, PARAMETERS.most_effort)
 
-        self.last = None
-        if outcome is Outcome.OPEN and rows.is_last(subproblem):
-            self.last = subproblem
-        elif outcome is Outcome.REACHED:
+        is_last = outcome is Outcome.OPEN and rows.is_last(subproblem)
+        self.last = subproblem if is_last else None
+        if is_last:
+            return
+        if outcome is Outcome.REACHED:
             self._stride = 2 * (self._origin - run.radius)
             self._effort = max(1, self._effort / PARAMETERS.effort_decay)
         elif outcome is not Outcome.WIDENED:

@@ -32,7 +32,11 @@ class RowGeneration:
         if subproblem.is_outdated:
             return False
         just_below = math.nextafter(subproblem.radius, math.inf) >= self.run.radius
-        return just_below or subproblem.next_radius() >= self.run.radius
+        if just_below or subproblem.next_radius() >= self.run.radius:
+            return True
+        # Once stopped, `next_radius` answers too low, and a tree would be given up unsaved.
+        self.run.control.check()
+        return False
 
     def heuristic_pass(self, subproblem: Subproblem, effort: float) -> Outcome:
         """Search, and failing that, try the LP bound and search some more."""

@@ -55,6 +55,10 @@ class Subproblem(Protocol):
     def promise(self) -> float:
         """From 0 to 1, how likely it looks that `prove` will refute it."""
 
+    @property
+    def forecast(self) -> float | None:
+        """Roughly the work that `prove` still needs, if that can be told."""
+
     def search(self, work: float) -> Outcome:
         """Look for a candidate."""
 

@@ -30,6 +30,8 @@ def unit_of(question: _native.PartialCover) -> float:
 class PartialSubproblem:
     """A `Subproblem`: can p sites leave no more of the witnesses out than the allowance?"""
 
+    forecast = None
+
     def __init__(
         self, outliers: Outliers, clients: Positions, radius: float, for_bound: bool = False
     ) -> None:

@@ -41,6 +41,11 @@ impl Tree {
     }
 
     #[getter]
+    fn forecast(&self, py: Python<'_>) -> Option<f64> {
+        self.with(py, prover::Tree::forecast).flatten()
+    }
+
+    #[getter]
     fn work(&self, py: Python<'_>) -> u64 {
         self.with(py, prover::Tree::work).unwrap_or(0)
     }

@@ -6,7 +6,7 @@ use crate::control::{Control, Stopped};
 
 /// The positions of the set bits of a word, lowest first.
 #[inline]
-pub fn ones(mut word: u64) -> impl Iterator<Item = u32> {
+pub fn ones(mut word: u64) -> impl Iterator<Item = u32> + Clone {
     std::iter::from_fn(move || {
         let bit = (word != 0).then(|| word.trailing_zeros());
         word &= word.wrapping_sub(1);

@@ -13,7 +13,7 @@ use crate::prover::{SITE_COST, Setting, Slack, Tree};
 pub fn fits_tree(question: &PartialCover) -> bool {
     let (height, width) = (question.rows.len(), question.sites.len());
     // A slack column is in the kernel only while its row is left out in part, as most are not.
-    Tree::fits((height + 1).min(width + height / 2), height + width)
+    Tree::fits((height + 1).min(width + height / 2), height + width, false)
 }
 
 /// The search for an answer, and the rate of its proof. Any `worth` of the allowance is valid, but

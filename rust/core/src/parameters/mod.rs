@@ -3,6 +3,7 @@
 //! They decide how fast a run is, and never whether it is right: a number that a proof rests on
 //! stands beside that proof.
 
+pub mod ascent;
 pub mod capacity;
 pub mod mean_bound;
 
@@ -176,12 +177,21 @@ pub mod prover {
     pub const MOST_ROWS: usize = 8;
     /// It looks at this many columns of one row at most.
     pub const MOST_RIVALS: usize = 2048;
-    /// A sum of rows is violated by half of what its surplus and its odd columns leave of 1.
-    pub const MOST_LOSS: f64 = 0.9;
-    /// Cuts with a larger right-hand side are dense, and slow the LP more than they lift it.
-    pub const MOST_NEEDS: u32 = 14;
-    /// The most cuts of one round that a row takes part in.
-    pub const MOST_USES: usize = 2;
+    /// What makes a cut worth having.
+    pub struct CutLimits {
+        /// Rows with more surplus than this are not summed.
+        pub surplus: f64,
+        /// A sum of rows is violated by half of what its surplus and its odd columns leave of 1.
+        pub loss: f64,
+        /// Cuts with a larger right-hand side are dense, and slow the LP more than they lift it.
+        pub needs: u32,
+        /// The most cuts of one round that a row takes part in.
+        pub uses: usize,
+    }
+    /// For the simplex method.
+    pub const SIMPLEX_CUTS: CutLimits = CutLimits { surplus: 0.3, loss: 0.9, needs: 14, uses: 2 };
+    /// For an ascent.
+    pub const ASCENT_CUTS: CutLimits = CutLimits { surplus: 0.5, loss: 0.95, needs: 10, uses: 1 };
     /// Waiting nodes beyond this much memory give up their inverses.
     pub const WAITING_BYTES: usize = 256 << 20;
     /// A proof that outgrows this moves to a temporary file.

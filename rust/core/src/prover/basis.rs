@@ -80,13 +80,6 @@ impl Basis {
         basic.chain(self.upper.iter().map(|&column| (column, 1.0)))
     }
 
-    /// The value of every column.
-    pub fn solution(&self) -> Vec<f64> {
-        let mut solution = vec![0.0; self.closed.len()];
-        self.support().for_each(|(column, x)| solution[column as usize] = x);
-        solution
-    }
-
     /// Follows [`Model::restricted`], which must keep the tight rows and the basic columns.
     pub fn restrict(&mut self, new_rows: &[u16], new_columns: &[u16]) {
         self.tight.iter_mut().for_each(|row| *row = new_rows[*row as usize]);

@@ -8,13 +8,13 @@ use std::sync::Mutex;
 
 use rustc_hash::FxHashSet;
 
-use super::basis::Basis;
 use super::history::History;
+use super::lp::Lp;
 use super::model::{GONE, Model, RowInfo};
 use super::proof::Split;
 use super::simplex::{Ending, Workspace};
 use crate::control::Control;
-use crate::parameters::prover::{CUT_GAIN, MOST_CANDIDATES, PROBE_PIVOTS};
+use crate::parameters::prover::{CUT_GAIN, MOST_CANDIDATES};
 
 /// A set of columns to branch on.
 #[derive(Clone)]
@@ -30,6 +30,20 @@ impl Branch {
     /// The row that says that one of the columns opens.
     pub fn row(&self, id: u32) -> RowInfo {
         RowInfo { id, needs: 1, key: self.key, is_cut: false }
+    }
+
+    /// How many of its columns each row has.
+    pub fn overlaps(&self, model: &Model) -> Vec<usize> {
+        let mut shared = vec![0; model.height()];
+        for &column in &self.columns {
+            model.column(column as usize).iter().for_each(|&row| shared[row as usize] += 1);
+        }
+        shared
+    }
+
+    /// Whether some row says already that one of the columns opens.
+    fn is_implied(&self, model: &Model) -> bool {
+        model.rows.iter().zip(self.overlaps(model)).any(|(row, shared)| row.len() == shared)
     }
 }
 
@@ -52,33 +66,31 @@ fn distinct(entries: &[u16]) -> impl Iterator<Item = u16> {
 }
 
 /// The pairs of tight rows whose shared columns sum to a fraction, the most promising first.
-fn candidates(
-    model: &Model,
-    basis: &Basis,
-    history: &Mutex<History>,
-    work: &mut u64,
-) -> Vec<Candidate> {
-    let counts = |at: u16| at != GONE && !model.info[basis.tight[at as usize] as usize].is_cut;
-    let mut members = crate::lists::Lists::with_capacity(basis.basic.len(), 8 * basis.basic.len());
+fn candidates(model: &Model, lp: &Lp, history: &Mutex<History>, work: &mut u64) -> Vec<Candidate> {
+    let (tight, support) = (lp.tight(), lp.support());
+    let mut row_position = vec![GONE; model.height()];
+    (0..).zip(&tight).for_each(|(at, &(row, _))| row_position[row as usize] = at);
+    let counts = |at: u16| at != GONE && !model.info[tight[at as usize].0 as usize].is_cut;
+    let mut members = crate::lists::Lists::with_capacity(support.len(), 8 * support.len());
     let mut position = vec![GONE; model.width()];
-    for (column, value) in basis.support() {
+    for (column, value) in support {
         if value > 1e-3 {
             position[column as usize] = members.len() as u16;
             let rows = distinct(model.column(column as usize));
-            members.push(rows.map(|row| basis.row_position[row as usize]).filter(|&at| counts(at)));
+            members.push(rows.map(|row| row_position[row as usize]).filter(|&at| counts(at)));
         }
     }
-    let solution = basis.solution();
+    let solution = lp.solution();
     // Paired with a partial cover's row of all sites, a row is covered or else left out. That gains
     // little, whatever the dual.
     let dual = |at: u16| {
-        let needs = model.info[basis.tight[at as usize] as usize].needs;
-        if needs > 1 && model.costs.is_some() { 0.01 } else { basis.duals[at as usize] + 1e-3 }
+        let needs = model.info[tight[at as usize].0 as usize].needs;
+        if needs > 1 && model.costs.is_some() { 0.01 } else { tight[at as usize].1 + 1e-3 }
     };
-    let mut shared: Vec<f64> = vec![0.0; basis.tight.len()];
+    let mut shared: Vec<f64> = vec![0.0; tight.len()];
     let (mut partners, mut found) = (Vec::new(), Vec::new());
-    for first in (0..basis.tight.len() as u16).filter(|&at| counts(at)) {
-        let row = basis.tight[first as usize];
+    for first in (0..tight.len() as u16).filter(|&at| counts(at)) {
+        let row = tight[first as usize].0;
         let mut last = GONE;
         for &column in
             model.rows[row as usize].iter().filter(|&&column| position[column as usize] != GONE)
@@ -98,7 +110,7 @@ fn candidates(
         for second in partners.drain(..) {
             let open = std::mem::take(&mut shared[second as usize]);
             if (0.02..0.98).contains(&open) {
-                let other = basis.tight[second as usize];
+                let other = tight[second as usize].0;
                 let duals = dual(first) * dual(second);
                 let weight = duals.sqrt().sqrt();
                 let key = model.info[row as usize].key.wrapping_add(model.info[other as usize].key);
@@ -137,8 +149,8 @@ fn candidates(
     found
 }
 
-/// A branch, and perhaps the bases that trying its two sides left.
-pub type Choice = (Branch, Option<[Basis; 2]>);
+/// A branch, and perhaps the sides that trying its two sides left.
+pub type Choice = (Branch, Option<[Lp; 2]>);
 
 /// The search for the best pair to branch on, a candidate at a time.
 pub struct Trials {
@@ -154,15 +166,15 @@ pub struct Trials {
 impl Trials {
     pub fn new(
         model: &Model,
-        basis: &Basis,
+        lp: &Lp,
         cutoff: f64,
         history: &Mutex<History>,
         work: &mut u64,
     ) -> Self {
         // The more room, the larger the subtree that a better choice shrinks.
-        let probes = 3 + (5.0 * (cutoff - basis.objective).min(1.5).powi(2)) as usize;
+        let probes = 3 + (5.0 * (cutoff - lp.objective()).min(1.5).powi(2)) as usize;
         Self {
-            candidates: candidates(model, basis, history, work).into_iter(),
+            candidates: candidates(model, lp, history, work).into_iter(),
             best: None,
             cutoff,
             probes_left: probes,
@@ -180,7 +192,7 @@ impl Trials {
     pub fn try_next(
         &mut self,
         model: &mut Model,
-        basis: &Basis,
+        lp: &Lp,
         history: &Mutex<History>,
         space: &mut Workspace,
         control: &Control,
@@ -188,7 +200,7 @@ impl Trials {
         let Some(candidate) = self.candidates.next() else { return false };
         let (first, second) = (candidate.rows.0 as usize, candidate.rows.1 as usize);
         let both = |&column: &u16| {
-            !basis.closed[column as usize] && model.rows[second].binary_search(&column).is_ok()
+            !lp.closed()[column as usize] && model.rows[second].binary_search(&column).is_ok()
         };
         let branch = Branch {
             split: Split::Pair(model.info[first].id, model.info[second].id),
@@ -196,22 +208,26 @@ impl Trials {
             key: candidate.key,
             scales: candidate.scales,
         };
-        let (merit, bases) = if candidate.is_known {
+        // An ascent may leave a row short, but to add that row again would branch for ever.
+        if !lp.is_exact() && branch.is_implied(model) {
+            return true;
+        }
+        let (merit, sides) = if candidate.is_known {
             (candidate.merit, None)
         } else {
             self.probes_left -= 1;
-            let room = self.cutoff - basis.objective;
-            let (gains, bases) = probe(model, basis, &branch, self.cutoff, space, control);
+            let room = self.cutoff - lp.objective();
+            let (gains, sides) = probe(model, lp, &branch, self.cutoff, space, control);
             let mut history = history.lock().expect("no thread panics");
             (0..2).for_each(|side| {
                 history.record(branch.key, side, branch.scales[side], gains[side].min(room))
             });
-            (merit(gains.map(|gain| if gain > room { 4.0 * room } else { gain })), Some(bases))
+            (merit(gains.map(|gain| if gain > room { 4.0 * room } else { gain })), Some(sides))
         };
         self.since_best += 1;
-        let closes = bases.iter().flatten().any(|basis| basis.objective > self.cutoff);
+        let closes = sides.iter().flatten().any(|lp| lp.objective() > self.cutoff);
         if self.best.as_ref().is_none_or(|best| merit > best.0) {
-            (self.best, self.since_best) = (Some((merit, (branch, bases))), 0);
+            (self.best, self.since_best) = (Some((merit, (branch, sides))), 0);
         }
         !closes && self.since_best < self.patience && self.probes_left > 0
     }
@@ -220,23 +236,23 @@ impl Trials {
 /// Solves both sides of a branch, and returns their gains.
 fn probe(
     model: &mut Model,
-    basis: &Basis,
+    lp: &Lp,
     branch: &Branch,
     cutoff: f64,
     space: &mut Workspace,
     control: &Control,
-) -> ([f64; 2], [Basis; 2]) {
-    let mut sides = [basis.clone(), basis.clone()];
+) -> ([f64; 2], [Lp; 2]) {
+    let mut sides = [lp.clone(), lp.clone()];
     space.work += 4 * (model.height() + model.width()) as u64;
     model.push_row(&branch.columns, branch.row(0));
     sides[0].extend(model, space);
-    let some = sides[0].solve(model, cutoff, PROBE_PIVOTS, space, control);
+    let some = sides[0].probe(model, cutoff, space, control);
     model.pop_row();
     branch.columns.iter().for_each(|&column| sides[1].close(column as usize));
-    let none = sides[1].solve(model, cutoff, PROBE_PIVOTS, space, control);
+    let none = sides[1].probe(model, cutoff, space, control);
     let gain = |side: usize, ending| match ending {
         Ending::Stuck => f64::INFINITY,
-        _ => (sides[side].objective - basis.objective).max(0.0),
+        _ => (sides[side].objective() - lp.objective()).max(0.0),
     };
     ([gain(0, some), gain(1, none)], sides)
 }

@@ -27,6 +27,13 @@ impl Open {
         }
     }
 
+    pub fn forecast(&self, setting: &Setting) -> Option<f64> {
+        match self {
+            Self::Live(node) => node.forecast(setting.budget as f64),
+            Self::Stored(subtree) => subtree.forecast,
+        }
+    }
+
     pub fn subtree(&self, setting: &Setting) -> Subtree {
         match self {
             Self::Live(node) => Subtree::of(node, setting),
@@ -87,6 +94,15 @@ impl Frontier {
         self.tally.cover.is_some() || (self.is_idle() && self.leases.is_empty())
     }
 
+    /// All but the busy nodes, the first in the proof's order first if none is leased.
+    pub fn opens(&self) -> impl Iterator<Item = &(Open, Place)> {
+        self.leases.values().flatten().chain(self.waiting.iter().rev())
+    }
+
+    pub fn is_at_ascent_root(&self) -> bool {
+        matches!(&self.waiting[..], [(Open::Live(node), _)] if node.depth == 0 && !node.lp.is_exact())
+    }
+
     /// Whether no node will turn up here unless a task answers.
     pub fn is_idle(&self) -> bool {
         self.waiting.is_empty() && self.busy == 0
@@ -117,7 +133,9 @@ impl Frontier {
     ) -> Option<(Open, Place)> {
         let place = self.append(place, steps);
         if node.depth == 0 {
-            self.tally.root_bound = self.tally.root_bound.max(node.basis.objective);
+            // The simplex method may have started afresh, and an ascent may have overshot.
+            let least = if node.lp.is_exact() { self.tally.root_bound } else { 0.0 };
+            self.tally.root_bound = least.max(node.lp.objective());
         }
         let finished = u64::from(!matches!(turn, Turn::Again));
         self.tally.nodes += finished;
@@ -138,13 +156,13 @@ impl Frontier {
 
     fn limit_memory(&mut self) {
         let live = self.waiting.iter_mut().filter_map(|(open, _)| match open {
-            Open::Live(node) if node.basis.bytes() > 0 => Some(&mut node.basis),
+            Open::Live(node) if node.lp.bytes() > 0 => Some(&mut node.lp),
             _ => None,
         });
-        let mut bases: Vec<_> = live.collect();
-        if bases.iter().map(|basis| basis.bytes()).sum::<usize>() > WAITING_BYTES {
+        let mut lps: Vec<_> = live.collect();
+        if lps.iter().map(|lp| lp.bytes()).sum::<usize>() > WAITING_BYTES {
             // The oldest nodes are needed last.
-            bases[0].shed();
+            lps[0].shed();
         }
     }
 
@@ -158,12 +176,12 @@ impl Frontier {
         assert_eq!(self.busy, 0, "a node would be missing");
         frames::write(out, &(&self.tally, self.record.is_some()))?;
         let piece = |open| Piece::Open(Box::new(store(open)));
-        let opens = self.leases.values().flatten().chain(self.waiting.iter().rev());
         let Some(record) = &self.record else {
-            opens.into_iter().try_for_each(|(open, _)| frames::write(out, &piece(open)))?;
+            self.opens().try_for_each(|(open, _)| frames::write(out, &piece(open)))?;
             return roots.iter().try_for_each(|_| frames::write(out, &Piece::End));
         };
-        let mut opens: FxHashMap<Place, &Open> = opens.map(|(open, at)| (*at, open)).collect();
+        let mut opens: FxHashMap<Place, &Open> =
+            self.opens().map(|(open, at)| (*at, open)).collect();
         for &root in roots {
             for place in record.places(root) {
                 let block = record.block(place)?;

@@ -3,6 +3,7 @@
 //! Floating point only suggests. A node closes, or a column is dropped, on nothing but a bound
 //! recomputed in integers from the 0/1 matrix (see [`bound`]), and those integers are the proof.
 
+mod ascent;
 mod basis;
 pub mod bound;
 mod branching;
@@ -13,9 +14,11 @@ mod frontier;
 mod history;
 mod inverse;
 mod lagrangian;
+mod lp;
 mod model;
 mod node;
 mod pacing;
+mod parity;
 mod parts;
 pub mod proof;
 mod record;

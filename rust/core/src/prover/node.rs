@@ -4,19 +4,20 @@ use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 
-use super::basis::Basis;
-use super::bound::{Bound, SCALE, to_integer};
+use super::bound::{Bound, SCALE};
 use super::branching::{Branch, Choice, Trials};
 use super::cuts::separate;
 use super::history::History;
-use super::model::{CAPACITY, GONE, Model, RowInfo, renumber};
+use super::lp::Lp;
+use super::model::{CAPACITY, Model, RowInfo, renumber};
 use super::pacing::Pacing;
 use super::proof::{Split, Step};
 use super::simplex::{Ending, Workspace};
 use super::slack::{SITE_COST, Slack};
 use crate::control::Control;
 use crate::cover::CoverMatrix;
-use crate::parameters::prover::{IDLE_SURPLUS, MARGIN, PIVOTS_PER_TURN};
+use crate::parameters::ascent::{SUBTREE_WORK, TREE_GROWTH};
+use crate::parameters::prover::MARGIN;
 
 /// What the nodes of one tree share.
 pub struct Context<'a> {
@@ -61,7 +62,7 @@ pub struct Origin {
 /// The covers of at most the budget that obey the branches above.
 pub struct Node {
     pub model: Model,
-    pub basis: Basis,
+    pub lp: Lp,
     /// The length of the proof's list of rows.
     pub num_ids: u32,
     /// Rows that a branch's row implies. They go once they are not tight.
@@ -79,13 +80,13 @@ impl Node {
     pub fn root(matrix: &CoverMatrix, slack: Option<&Slack>) -> Self {
         let mut model = Model::of_matrix(matrix);
         model.costs = slack.map(|slack| slack.costs.clone());
-        let basis = Basis::new(&model, vec![false; model.width()]);
-        Self::new(model, basis, Pacing::root(slack.is_some()))
+        let lp = Lp::new(&model, vec![false; model.width()]);
+        Self::new(model, lp, Pacing::root(slack.is_some()))
     }
 
-    pub fn new(model: Model, basis: Basis, pacing: Pacing) -> Self {
+    pub fn new(model: Model, lp: Lp, pacing: Pacing) -> Self {
         Self {
-            basis,
+            lp,
             num_ids: model.height() as u32,
             model,
             implied: Vec::new(),
@@ -96,6 +97,14 @@ impl Node {
             restarted: false,
             depth: 0,
         }
+    }
+
+    /// Roughly the work that its subtree will take, if its LP is an ascent that has had some cuts.
+    pub fn forecast(&self, cutoff: f64) -> Option<f64> {
+        let gap = cutoff - self.lp.objective() - self.pacing.gain_to_come();
+        let nodes = (TREE_GROWTH * gap.max(0.0)).exp();
+        let is_known = !self.lp.is_exact() && gap.is_finite();
+        is_known.then_some(SUBTREE_WORK * nodes * self.model.size() as f64)
     }
 
     /// Whether it is halfway through trying branches, which a `Subtree` does not keep.
@@ -115,22 +124,18 @@ impl Node {
         }
         let most = most_cost(context.budget, context.slack);
         let cutoff = most as f64 / SCALE as f64 + MARGIN;
-        let ending = self.basis.solve(&self.model, cutoff, PIVOTS_PER_TURN, space, context.control);
+        let ending = self.lp.solve(&self.model, cutoff, space, context.control);
         self.turns += 1;
         // An LP that stalls is given up, and the node branches on the duals it has.
         if ending == Ending::OutOfPivots && self.turns < 20 + self.model.height() as u32 / 4 {
             return Turn::Again;
         }
         if let Some(Origin { key, side, scale, objective }) = self.origin.take() {
-            let gain = self.basis.objective.min(cutoff) - objective;
+            let gain = self.lp.objective().min(cutoff) - objective;
             context.history.lock().expect("no thread panics").record(key, side, scale, gain);
         }
 
-        let duals = self.basis.tight.iter().zip(&self.basis.duals);
-        let duals: Vec<_> = duals
-            .map(|(&row, &dual)| (row, to_integer(dual as f32)))
-            .filter(|pair| pair.1 > 0)
-            .collect();
+        let duals = self.lp.duals(&self.model, cutoff, space);
         let bound = self.bound(&duals);
         if bound.exceeds(most) {
             steps.push(Step::Close(self.named(&duals)));
@@ -138,9 +143,9 @@ impl Node {
         }
         let mut fixed = false;
         for column in 0..self.model.width() {
-            let is_ruled_out = !self.basis.closed[column] && bound.rules_out(column, most);
-            if is_ruled_out && !self.basis.upper.contains(&(column as u16)) {
-                self.basis.close(column);
+            let is_ruled_out = !self.lp.closed()[column] && bound.rules_out(column, most);
+            if is_ruled_out && !self.lp.upper().contains(&(column as u16)) {
+                self.lp.close(column);
                 fixed = true;
             }
         }
@@ -151,9 +156,9 @@ impl Node {
             steps.push(Step::Empty(self.model.info[row].id));
             return Turn::Closed;
         }
-        let drifted = ending == Ending::Stuck || self.basis.objective - bound.value() > 0.05;
-        if drifted && !std::mem::replace(&mut self.restarted, true) {
-            self.basis = Basis::new(&self.model, self.basis.closed.clone());
+        let drifted = ending == Ending::Stuck || self.lp.objective() - bound.value() > 0.05;
+        if drifted && self.lp.is_exact() && !std::mem::replace(&mut self.restarted, true) {
+            self.lp.restart(&self.model);
             self.turns = 0;
             return Turn::Again;
         }
@@ -165,8 +170,7 @@ impl Node {
         if ending == Ending::Optimal && self.add_cuts(context, cutoff, space, steps) {
             return Turn::Again;
         }
-        let trials =
-            Trials::new(&self.model, &self.basis, cutoff, context.history, &mut space.work);
+        let trials = Trials::new(&self.model, &self.lp, cutoff, context.history, &mut space.work);
         self.choose_branch(trials, context, space, steps)
     }
 
@@ -178,12 +182,22 @@ impl Node {
         steps: &mut Vec<Step>,
     ) -> Turn {
         // Every trial starts from these factors.
-        self.basis.refresh(&self.model, PIVOTS_PER_TURN as usize, space, context.control);
-        if trials.try_next(&mut self.model, &self.basis, context.history, space, context.control) {
+        self.lp.refresh(&self.model, space, context.control);
+        if trials.try_next(&mut self.model, &self.lp, context.history, space, context.control) {
             self.trials = Some(trials);
             return Turn::Again;
         }
-        match trials.choice().or_else(|| self.single_column(context)) {
+        let choice = trials.choice();
+        if choice.is_none()
+            && !self.lp.is_exact()
+            && Lp::fits_simplex(self.model.height(), self.model.width())
+        {
+            // The ascent spreads a center over its twins, where a vertex is a cover.
+            self.lp.restart(&self.model);
+            self.turns = 0;
+            return Turn::Again;
+        }
+        match choice.or_else(|| self.single_column(context)) {
             Some(choice) => {
                 steps.push(Step::Branch(choice.0.split));
                 Turn::Branched(Box::new(self.branch(choice, space)))
@@ -196,7 +210,7 @@ impl Node {
     fn hopeless_row(&self) -> Option<usize> {
         self.model.rows.iter().zip(&self.model.info).position(|(columns, info)| {
             let needs = if info.is_cut && !self.model.is_bounded { 1 } else { info.needs };
-            let open = columns.iter().filter(|&&column| !self.basis.closed[column as usize]);
+            let open = columns.iter().filter(|&&column| !self.lp.closed()[column as usize]);
             open.take(needs as usize).count() < needs as usize
         })
     }
@@ -207,7 +221,7 @@ impl Node {
             .iter()
             .map(|&(row, dual)| (dual, model.info[row as usize].needs, &model.rows[row as usize]));
         let costs = (0..model.width()).map(|column| model.cost(column)).collect();
-        Bound::with_costs(costs, rows, |column| !self.basis.closed[column])
+        Bound::with_costs(costs, rows, |column| !self.lp.closed()[column])
     }
 
     fn named(&self, duals: &[(u16, u32)]) -> Vec<(u32, u32)> {
@@ -216,7 +230,7 @@ impl Node {
 
     /// The columns that the LP opens at all, if they are few enough and do cover the matrix.
     fn rounded_cover(&self, context: &Context) -> Option<Vec<u32>> {
-        let open = self.basis.support().filter(|&(_, value)| value > 0.3);
+        let open = self.lp.support().into_iter().filter(|&(_, value)| value > 0.3);
         let open = open.map(|(column, _)| self.model.column_ids[column as usize]);
         let cover: Vec<u32> = open.filter(|&id| context.is_site(id)).collect();
         let covers = || match context.slack {
@@ -229,20 +243,13 @@ impl Node {
     /// Takes closed columns, slack cuts and implied rows out of the model. Fewer rows can only
     /// weaken a bound, and covers are checked against the whole matrix.
     fn shrink(&mut self) {
-        let (model, basis) = (&self.model, &self.basis);
-        let mut stays: Vec<bool> = basis.closed.iter().map(|closed| !closed).collect();
-        basis.basic.iter().for_each(|&column| stays[column as usize] = true);
-        let new_columns = renumber(stays.into_iter());
+        let (model, lp) = (&self.model, &self.lp);
+        let new_columns = renumber(lp.needed_columns().into_iter());
         let new_rows = renumber(model.info.iter().enumerate().map(|(row, info)| {
-            let idle = if info.is_cut {
-                basis.surplus[row] > IDLE_SURPLUS
-            } else {
-                self.implied.contains(&info.id)
-            };
-            basis.row_position[row] != GONE || !idle
+            !((info.is_cut || self.implied.contains(&info.id)) && lp.is_idle(row, info.is_cut))
         }));
         self.model = model.restricted(&new_rows, &new_columns);
-        self.basis.restrict(&new_rows, &new_columns);
+        self.lp.restrict(&new_rows, &new_columns);
         self.implied.retain(|&id| self.model.info.binary_search_by_key(&id, |row| row.id).is_ok());
     }
 
@@ -254,15 +261,19 @@ impl Node {
         space: &mut Workspace,
         steps: &mut Vec<Step>,
     ) -> bool {
-        let round = self.pacing.next_round(self.basis.objective, cutoff);
+        let round = self.pacing.next_round(self.lp.objective(), cutoff, self.lp.is_exact());
         let Some(eliminations) = round.filter(|_| self.model.height() <= CAPACITY / 2) else {
             return false;
         };
         let mut rng = fastrand::Rng::with_seed(self.num_ids.into());
-        let basic = self.basis.basic.iter().map(|&column| self.model.column_ids[column as usize]);
+        let basic = self.lp.support().into_iter().map(|pair| pair.0);
+        let basic = basic.filter(|column| !self.lp.upper().contains(column));
+        let basic = basic.map(|column| self.model.column_ids[column as usize]);
         let most = 10 + basic.filter(|&id| context.is_site(id)).count() / 5;
-        let cuts =
-            separate(&self.model, &self.basis, most, eliminations, &mut rng, &mut space.work);
+        // Below the root, the other threads have nodes of their own.
+        let control = if self.depth == 0 { context.control } else { &Control::serial() };
+        let relaxation = (&self.model, &self.lp);
+        let cuts = separate(relaxation, most, eliminations, &mut rng, &mut space.work, control);
         if cuts.is_empty() {
             return false;
         }
@@ -277,7 +288,7 @@ impl Node {
         }
         let column_ids = std::mem::take(&mut self.model.column_ids);
         self.model = self.model.with(rows, info, column_ids);
-        self.basis.extend(&self.model, space);
+        self.lp.extend(&self.model, space);
         self.turns = 0;
         true
     }
@@ -286,7 +297,7 @@ impl Node {
     fn forcing_rows(&self) -> Vec<Option<u16>> {
         let mut forcing = vec![None; self.model.width()];
         for (row, (columns, info)) in self.model.rows.iter().zip(&self.model.info).enumerate() {
-            let mut open = columns.iter().filter(|&&column| !self.basis.closed[column as usize]);
+            let mut open = columns.iter().filter(|&&column| !self.lp.closed()[column as usize]);
             if let (Some(&column), None, false) = (open.next(), open.next(), info.is_cut) {
                 forcing[column as usize] = Some(row as u16);
             }
@@ -297,9 +308,9 @@ impl Node {
     /// The most fractional column that is still undecided. It makes the tree finite whatever the
     /// LP does.
     fn single_column(&self, context: &Context) -> Option<Choice> {
-        let (forcing, solution) = (self.forcing_rows(), self.basis.solution());
+        let (forcing, solution) = (self.forcing_rows(), self.lp.solution());
         let undecided = (0..self.model.width())
-            .filter(|&column| !self.basis.closed[column] && forcing[column].is_none())
+            .filter(|&column| !self.lp.closed()[column] && forcing[column].is_none())
             .filter(|&column| context.is_site(self.model.column_ids[column]));
         let distance = |&column: &usize| match self.model.is_bounded && solution[column] > 0.999 {
             true => 0.599,
@@ -339,38 +350,34 @@ impl Node {
 
     /// Becomes the side on which one of the columns opens, and returns the side on which none does.
     fn branch(&mut self, (branch, tried): Choice, space: &mut Workspace) -> Self {
-        let objective = self.basis.objective;
+        let objective = self.lp.objective();
         let origin =
             |side| Some(Origin { key: branch.key, side, scale: branch.scales[side], objective });
-        let [some, none] =
-            tried.unwrap_or_else(|| [self.basis.clone(), std::mem::take(&mut self.basis)]);
+        let [some, none] = tried.unwrap_or_else(|| [self.lp.clone(), self.lp.clone()]);
         self.depth += 1;
         (self.turns, self.restarted, self.pacing) = (0, false, self.pacing.child());
         let mut other = Self {
             model: self.model.clone(),
-            basis: none,
+            lp: none,
             implied: self.implied.clone(),
             origin: origin(1),
             trials: None,
             ..*self
         };
-        branch.columns.iter().for_each(|&column| other.basis.close(column as usize));
-        if other.basis.upper.iter().any(|column| branch.columns.contains(column)) {
-            other.basis = Basis::new(&other.model, std::mem::take(&mut other.basis.closed));
+        branch.columns.iter().for_each(|&column| other.lp.close(column as usize));
+        if other.lp.upper().iter().any(|column| branch.columns.contains(column)) {
+            other.lp.restart(&other.model);
         }
 
-        let mut shared = vec![0; self.model.height()];
-        for &column in &branch.columns {
-            self.model.column(column as usize).iter().for_each(|&row| shared[row as usize] += 1);
-        }
+        let shared = branch.overlaps(&self.model);
         let supersets = self.model.info.iter().zip(shared).filter(|(row, shared)| {
             !row.is_cut && row.needs == 1 && *shared == branch.columns.len()
         });
         self.implied.extend(supersets.map(|(row, _)| row.id));
         self.model.push_row(&branch.columns, branch.row(self.num_ids));
         self.num_ids += 1;
-        (self.basis, self.origin) = (some, origin(0));
-        self.basis.extend(&self.model, space);
+        (self.lp, self.origin) = (some, origin(0));
+        self.lp.extend(&self.model, space);
         other
     }
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::parameters::ascent::{LEAST_GAIN, NODE_WINDOWS, ROOT_WINDOWS};
 use crate::parameters::prover::{ROOT_ROUNDS, SLACK_THRIFT, THOROUGH_GAP, THOROUGH_ROUNDS};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -30,9 +31,9 @@ impl Pacing {
         Self { thrift: if has_slack { SLACK_THRIFT } else { 1.0 }, ..Self::ROOT }
     }
 
-    /// For a node from a checkpoint.
-    pub fn resumed(depth: u32, is_thorough: bool, has_slack: bool) -> Self {
-        if depth == 0 { Self::root(has_slack) } else { Self { is_thorough, ..Self::ROOT }.child() }
+    /// For a node below this root that comes from a checkpoint.
+    pub fn resumed(self, is_thorough: bool) -> Self {
+        Self { is_thorough, ..self }.child()
     }
 
     pub fn is_thorough(&self) -> bool {
@@ -44,12 +45,23 @@ impl Pacing {
         Self { is_root: false, is_thorough: self.is_thorough, rounds_left: 1, ..Self::ROOT }
     }
 
+    /// About what further rounds will gain, if gains fall off with the square of the rounds so far.
+    pub fn gain_to_come(&self) -> f64 {
+        let rounds = ROOT_ROUNDS.saturating_sub(self.rounds_left);
+        if self.is_root { f64::from(rounds) * self.gain.max(0.0) } else { 0.0 }
+    }
+
     /// The eliminations to spend on another round, as long as rounds close a fair share of the gap.
-    pub fn next_round(&mut self, objective: f64, cutoff: f64) -> Option<usize> {
+    pub fn next_round(&mut self, objective: f64, cutoff: f64, is_exact: bool) -> Option<usize> {
         let gain = objective - std::mem::replace(&mut self.objective, objective);
         self.gain = if self.gain.is_finite() { (self.gain + gain) / 2.0 } else { gain };
         // A subtree grows exponentially with its gap, so the larger the gap, the less gain repays a round.
         let gap = cutoff - objective;
+        if !is_exact {
+            self.rounds_left = self.rounds_left.checked_sub(1)?;
+            let windows = if self.is_root { ROOT_WINDOWS } else { NODE_WINDOWS };
+            return (self.gain >= LEAST_GAIN / gap.clamp(1.0, 2.0)).then_some(windows);
+        }
         let least_gain = (0.1 * gap).min(0.08 / gap.max(1.0).powi(2)).max(0.002 * gap);
         let least_gain = least_gain * self.thrift;
         if self.gain < if self.is_thorough { 0.1 * least_gain } else { least_gain } {
@@ -74,7 +86,7 @@ mod tests {
 
     /// The eliminations of each round, when no round gains anything.
     fn rounds(pacing: &mut Pacing, gap: f64) -> Vec<usize> {
-        std::iter::from_fn(|| pacing.next_round(10.0, 10.0 + gap)).take(1000).collect()
+        std::iter::from_fn(|| pacing.next_round(10.0, 10.0 + gap, true)).take(1000).collect()
     }
 
     #[test]

@@ -171,7 +171,9 @@ impl Prover {
     /// Whether [`Self::run`] can take on every component.
     pub fn fits(&mut self) -> bool {
         self.split();
-        let fits = |part: &Component| Tree::fits(part.rows.len(), part.columns.len());
+        let fits = |part: &Component| {
+            Tree::fits(part.rows.len(), part.columns.len(), !part.matrix.is_multicover())
+        };
         self.components.iter().all(fits)
     }
 

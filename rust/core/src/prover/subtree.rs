@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::basis::Basis;
+use super::lp::Lp;
 use super::model::{Model, RowInfo};
 use super::node::{Node, Origin};
 use super::pacing::Pacing;
@@ -20,13 +20,14 @@ pub struct Subtree {
     closed: Vec<bool>,
     implied: Vec<u32>,
     is_thorough: bool,
+    pub forecast: Option<f64>,
     /// It only saves pivots. Checkpoints go without, so its fields are no stored format.
     start: Option<Box<WarmStart>>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 struct WarmStart {
-    basis: Basis,
+    lp: Lp,
     pacing: Pacing,
     origin: Option<Origin>,
     turns: u32,
@@ -35,22 +36,23 @@ struct WarmStart {
 
 impl Subtree {
     pub fn of(node: &Node, setting: &Setting) -> Self {
-        let &Node { ref model, ref basis, pacing, origin, turns, restarted, .. } = node;
+        let &Node { ref model, ref lp, pacing, origin, turns, restarted, .. } = node;
         let row = |(&info, entries): (&RowInfo, &[u16])| {
             let is_derived = info.id as usize >= setting.matrix.rows.len();
             (info, if is_derived { entries.to_vec() } else { Vec::new() })
         };
-        let mut basis = basis.clone();
-        basis.shed();
+        let mut lp = lp.clone();
+        lp.shed();
         Self {
             depth: node.depth,
             num_ids: node.num_ids,
             rows: model.info.iter().zip(model.rows.iter()).map(row).collect(),
             column_ids: model.column_ids.clone(),
-            closed: basis.closed.clone(),
+            closed: lp.closed().to_vec(),
             implied: node.implied.clone(),
             is_thorough: pacing.is_thorough(),
-            start: Some(Box::new(WarmStart { basis, pacing, origin, turns, restarted })),
+            forecast: node.forecast(setting.budget as f64),
+            start: Some(Box::new(WarmStart { lp, pacing, origin, turns, restarted })),
         }
     }
 
@@ -67,17 +69,16 @@ impl Subtree {
         let info = self.rows.iter().map(|row| row.0).collect();
         let mut model = Model::new(rows, info, self.column_ids);
         model.costs = setting.slack.as_ref().map(|slack| slack.costs.clone());
-        let WarmStart { basis, pacing, origin, turns, restarted } = self.start.map_or_else(
-            || WarmStart {
-                basis: Basis::new(&model, self.closed),
-                pacing: Pacing::resumed(self.depth, self.is_thorough, setting.slack.is_some()),
-                origin: None,
-                turns: 0,
-                restarted: false,
+        let WarmStart { lp, pacing, origin, turns, restarted } = self.start.map_or_else(
+            || {
+                let lp = Lp::new(&model, self.closed);
+                let root = Pacing::root(setting.slack.is_some());
+                let pacing = if self.depth == 0 { root } else { root.resumed(self.is_thorough) };
+                WarmStart { lp, pacing, origin: None, turns: 0, restarted: false }
             },
             |start| *start,
         );
-        let mut node = Node::new(model, basis, pacing);
+        let mut node = Node::new(model, lp, pacing);
         (node.depth, node.num_ids) = (self.depth, self.num_ids);
         (node.implied, node.origin) = (self.implied, origin);
         (node.turns, node.restarted) = (turns, restarted);

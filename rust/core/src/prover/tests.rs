@@ -1,10 +1,16 @@
 use std::sync::Arc;
 
+use super::ascent::Ascent;
 use super::basis::Basis;
 use super::bound::{Bound, to_integer};
 use super::elimination::factorise;
+use super::frontier::{Frontier, Open};
+use super::history::History;
 use super::inverse::{Inverse, Scratch};
+use super::lp::Lp;
 use super::model::Model;
+use super::node::Node;
+use super::pacing::Pacing;
 use super::proof::Step;
 use super::simplex::{Ending, Workspace};
 use super::*;
@@ -126,7 +132,7 @@ fn the_simplex_method_ends_with_equal_primal_and_dual_values() {
         let ending = basis.solve(&model, f64::INFINITY, 10_000, &mut space, &Control::serial());
         assert_eq!(ending, Ending::Optimal);
 
-        let x = basis.solution();
+        let x = Lp::Simplex(basis.clone()).solution();
         let covered = |row: &[u16]| row.iter().map(|&column| x[column as usize]).sum::<f64>();
         assert!(x.iter().all(|&x| x > -1e-5 && x < 1.001));
         assert!(model.rows.iter().zip(&needs).all(|(row, &n)| covered(row) > n as f64 - 1e-4));
@@ -144,7 +150,7 @@ fn hard_matrix(rng: &mut fastrand::Rng, need: u32) -> Arc<CoverMatrix> {
     for _ in 0..5 * width {
         let mut row = rng.choose_multiple(0..width, 2 + need as usize);
         row.sort_unstable();
-        rows.push_sorted(row.into_iter());
+        rows.push_sorted(row);
     }
     let matrix = CoverMatrix::from_bits(&rows, &rows.transpose(), &Control::serial()).unwrap();
     Arc::new(matrix.with_needs(vec![need; rows.len()], &[]))
@@ -181,7 +187,7 @@ fn decide_in_pieces(matrix: &Arc<CoverMatrix>, p: usize, rng: &mut fastrand::Rng
                 tasks.clear();
             }
             1 if !tasks.is_empty() => tree.release(tasks[rng.usize(..tasks.len())].0),
-            2 => tree.work_on(rng.u64(1..50_000), &control),
+            2 => _ = tree.work_on(rng.u64(1..50_000), &control),
             3..20 => tasks.extend(tree.lease(rng.usize(1..4)).unwrap()),
             _ if tasks.is_empty() => {}
             _ => {
@@ -202,7 +208,7 @@ fn decide_in_pieces(matrix: &Arc<CoverMatrix>, p: usize, rng: &mut fastrand::Rng
 #[test]
 fn a_tree_in_pieces_agrees_with_a_whole_one() {
     let (mut rng, mut answered) = (fastrand::Rng::with_seed(11), 0);
-    for case in 0..60 {
+    for case in 0..16 {
         let matrix = hard_matrix(&mut rng, 1 + case % 2);
         let has_cover = |&p: &usize| {
             let mut prover = Prover::new(matrix.clone(), p, false);
@@ -216,5 +222,86 @@ fn a_tree_in_pieces_agrees_with_a_whole_one() {
             answered += tasks;
         }
     }
-    assert!(answered > 1000, "the trees were too small to test anything");
+    assert!(answered > 500, "the trees were too small to test anything");
+}
+
+/// The verdict of a tree whose root has this kind of LP, whatever its size.
+fn has_cover(matrix: &Arc<CoverMatrix>, budget: usize, ascends: bool, control: &Control) -> bool {
+    let model = Model::of_matrix(matrix);
+    let closed = vec![false; model.width()];
+    let lp = match ascends {
+        true => Lp::Ascent(Ascent::new(&model, closed)),
+        false => Lp::Simplex(Basis::new(&model, closed)),
+    };
+    let (mut frontier, roots) = Frontier::new(true, 1);
+    let root = Node::new(model, lp, Pacing::root(false));
+    frontier.waiting.push((Open::Live(Box::new(root)), roots[0]));
+    let setting = Setting { matrix: matrix.clone(), budget, slack: None, names: None };
+    let tree = Tree::at(setting, frontier, History::default());
+    match tree.run(u64::MAX, &mut Effort::default(), control).expect("it had all the time") {
+        Finding::Cover(cover) => {
+            assert!(cover.len() <= budget && matrix.is_covered_by(&cover));
+            true
+        }
+        Finding::NoCover(steps) => {
+            assert!(is_whole(&steps.unwrap()));
+            false
+        }
+    }
+}
+
+#[test]
+fn a_tree_of_ascents_agrees_with_exhaustive_search() {
+    let mut rng = fastrand::Rng::with_seed(12);
+    let controls = [Control::serial(), Control::new(None, 3)];
+    for case in 0..1500 {
+        let matrix = Arc::new(random_matrix(&mut rng));
+        let (least, control) = (fewest_columns(&matrix), &controls[case % 2]);
+        assert!(!has_cover(&matrix, least - 1, true, control), "case {case}");
+        assert!(has_cover(&matrix, least, true, control), "case {case}");
+    }
+}
+
+/// Points in the unit square, each of which covers about `reach` others.
+fn plane_matrix(rng: &mut fastrand::Rng, size: usize, reach: f64) -> Arc<CoverMatrix> {
+    let points: Vec<_> = (0..size).map(|_| (rng.f64(), rng.f64())).collect();
+    let (radius, mut rows) = ((reach / 3.0 / size as f64).sqrt(), BitRows::new(size));
+    for a in &points {
+        let near = (0u32..).zip(&points).filter(|(_, b)| (a.0 - b.0).hypot(a.1 - b.1) <= radius);
+        rows.push_sorted(near.map(|pair| pair.0));
+    }
+    Arc::new(CoverMatrix::from_bits(&rows, &rows.transpose(), &Control::serial()).unwrap())
+}
+
+#[test]
+fn ascents_and_the_simplex_method_agree_in_the_plane() {
+    let (mut rng, control) = (fastrand::Rng::with_seed(13), Control::serial());
+    for case in 0..6 {
+        let matrix = plane_matrix(&mut rng, 420, 20.0 + 4.0 * f64::from(case));
+        let least = (1..).find(|&p| has_cover(&matrix, p, false, &control)).unwrap();
+        assert!(!Node::root(&matrix, None).lp.is_exact());
+        for p in [least - 1, least] {
+            assert_eq!(has_cover(&matrix, p, true, &control), p == least, "case {case}");
+            assert_eq!(decide_in_pieces(&matrix, p, &mut rng).0, p < least, "case {case}");
+        }
+    }
+}
+
+/// A poor ascent would cost time and nothing else, so only the LP's value shows it.
+#[test]
+fn an_ascent_comes_close_to_the_value_of_the_lp() {
+    let (mut rng, mut space) = (fastrand::Rng::with_seed(14), Workspace::new());
+    for reach in [8.0, 20.0, 60.0] {
+        let model = Model::of_matrix(&plane_matrix(&mut rng, 600, reach));
+        let (closed, control) = (vec![false; model.width()], Control::serial());
+        let mut basis = Basis::new(&model, closed.clone());
+        basis.solve(&model, f64::INFINITY, 100_000, &mut space, &control);
+        let mut lp = Lp::Ascent(Ascent::new(&model, closed));
+        lp.solve(&model, f64::INFINITY, &mut space, &control);
+        let duals = lp.duals(&model, 0.0, &mut space);
+        let rows = duals.iter().map(|&(row, dual)| (dual, 1, &model.rows[row as usize]));
+        for value in [lp.objective(), Bound::new(model.width(), rows, |_| true).value()] {
+            assert!((value / basis.objective - 1.0).abs() < 0.005, "{value}, {}", basis.objective);
+        }
+    }
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::bound::SCALE;
 use super::frontier::{Frontier, Open};
 use super::history::History;
+use super::lp::Lp;
 use super::model::CAPACITY;
 use super::node::{Context, Node, most_cost};
 use super::parts::Effort;
@@ -17,7 +18,6 @@ use super::slack::Slack;
 use crate::control::Control;
 use crate::cover::CoverMatrix;
 use crate::frames;
-use crate::parameters::prover::LARGEST_KERNEL;
 
 /// What a tree is asked: is there a cover of at most `budget` columns?
 #[derive(Serialize, Deserialize)]
@@ -46,9 +46,9 @@ pub enum Finding {
 }
 
 impl Tree {
-    /// Whether a matrix of this shape is small enough.
-    pub(crate) fn fits(height: usize, width: usize) -> bool {
-        height.min(width) <= LARGEST_KERNEL && height.max(width) < CAPACITY / 2
+    /// Whether a matrix of this shape is small enough. A plain one has no costs and needs of 1.
+    pub(crate) fn fits(height: usize, width: usize, is_plain: bool) -> bool {
+        (is_plain || Lp::fits_simplex(height, width)) && height.max(width) < CAPACITY / 2
     }
 
     pub(crate) fn new(setting: Setting, record: bool) -> Self {
@@ -77,6 +77,12 @@ impl Tree {
         (tally.nodes >= 16).then_some(tally.closed)
     }
 
+    /// Roughly the work that is left, where the gaps of the open nodes tell.
+    pub fn forecast(&self) -> Option<f64> {
+        let frontier = self.frontier();
+        frontier.opens().filter_map(|(open, _)| open.forecast(&self.setting)).reduce(|a, b| a + b)
+    }
+
     /// What branching has left to gain, given the cuts so far.
     pub fn root_gap(&self) -> f64 {
         let Setting { budget, slack, .. } = &self.setting;
@@ -97,9 +103,13 @@ impl Tree {
     pub fn run(&self, work: u64, effort: &mut Effort, control: &Control) -> Option<Finding> {
         // Most trees are over before a second thread would have woken.
         const ALONE: u64 = 2_000_000;
-        self.work_on(work.min(ALONE), control);
-        if work > ALONE && !self.is_over() {
-            control.map(0..control.threads(), usize::MAX, |_| self.work_on(work - ALONE, control));
+        let mut spent = self.work_on(work.min(ALONE), control).min(ALONE);
+        // A root that is an ascent shares out its search for cuts instead.
+        while spent < work && self.frontier().is_at_ascent_root() && !control.stopped() {
+            spent += self.work_on(1, control) / control.threads() as u64;
+        }
+        if work > spent.max(ALONE) && !self.is_over() {
+            control.map(0..control.threads(), usize::MAX, |_| self.work_on(work - spent, control));
         }
         let mut frontier = self.frontier();
         *effort += std::mem::take(&mut frontier.effort);
@@ -109,7 +119,8 @@ impl Tree {
         frontier.is_over().then(|| Finding::NoCover(frontier.record.take().map(Record::finish)))
     }
 
-    pub(super) fn work_on(&self, work: u64, control: &Control) {
+    /// Returns the steps that it took.
+    pub(super) fn work_on(&self, work: u64, control: &Control) -> u64 {
         thread_local!(static SPACE: std::cell::RefCell<Workspace> = Workspace::new().into());
         let Setting { matrix, budget, slack, names } = &self.setting;
         let (budget, slack, history) = (*budget, slack.as_ref(), &self.history);
@@ -153,6 +164,7 @@ impl Tree {
             self.changed.notify_all();
         }
         SPACE.with_borrow_mut(Workspace::trim);
+        spent
     }
 
     /// Writes what [`Self::load`] reads, between two turns.
