@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from . import _arguments, _engine, _paper
 from ._cover import Cover
 from ._errors import InputError
@@ -10,6 +12,9 @@ from ._problem import Problem
 from ._progress import Watcher, naming
 from ._run import Run
 from ._types import Positions
+
+if TYPE_CHECKING:
+    from ._checkpoint import Checkpoint
 
 
 class Method:
@@ -88,10 +93,11 @@ class Method:
         start: Positions,
         time_limit: float | None,
         watcher: Watcher | None,
+        checkpoint: Checkpoint | None = None,
     ) -> str | None:
         """Work on a run from `new_run(time_limit)`. Returns the value of `Result.tie_break`."""
         watcher = naming(problem.p, watcher)
-        run.execute(lambda: self._minimise_radius(problem, run, start), watcher)
+        run.execute(lambda: self._minimise_radius(problem, run, start, checkpoint), watcher)
         if not self.breaks_ties:
             return None
         from ._ties import TieBreak
@@ -104,14 +110,18 @@ class Method:
         run.mean_lower_bound = ties.lower_bound
         return "exact" if ties.exact else "heuristic"
 
-    def _minimise_radius(self, problem: Problem, run: Run, start: Positions) -> None:
+    def _minimise_radius(
+        self, problem: Problem, run: Run, start: Positions, checkpoint: Checkpoint | None
+    ) -> None:
         if len(start) and problem.capacity is None:
             run.update_incumbent(start, problem.radius(start, run.control))
         elif len(start) and run.assignment is None:
             from ._capacity import assign_initial
 
             assign_initial(problem, run, start)
-        if self.name == "auto":
+        if checkpoint is not None:
+            checkpoint.minimise_radius(self.variant(problem, run, start))
+        elif self.name == "auto":
             _engine.minimise_radius(self.variant(problem, run, start), run)
         else:
             _paper.minimise_radius(problem, run, self.name, self.formulation, self.bounds)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from . import _arguments
 from ._conditions import conditions
 from ._errors import InputError, PCenterWarning
+from ._files import PathLike
 from ._instance import as_instance
 from ._method import Method
 from ._outcome import conclude
@@ -48,6 +49,7 @@ def solve(
     capacity: Any = None,
     tie_break: str | None = None,
     executor: Executor | None = None,
+    checkpoint: PathLike | None = None,
 ) -> Result:
     """Open p sites so that the farthest client is as near as can be.
 
@@ -110,6 +112,8 @@ def solve(
     executor
         A `concurrent.futures.Executor` whose workers share a long proof, such as Dask's
         ``client.get_executor()``. It is left running.
+    checkpoint
+        A file to save the run in now and then. If it exists, the run goes on from it.
 
     Raises
     ------
@@ -148,10 +152,15 @@ def solve(
     )
     problem = Problem(instance, p, run.control, **given)
     how.check(problem)
-    how.check_long_run(problem, executor is not None, False)
-    start = problem.start(initial)
+    how.check_long_run(problem, executor is not None, checkpoint is not None)
+    start, saved = problem.start(initial), None
     with watching(progress) as watcher, _sharing(executor, run):
-        tie = how.apply(problem, run, start, time_limit, watcher)
+        if checkpoint is not None:
+            from ._checkpoint import Checkpoint
+
+            saved = Checkpoint(checkpoint, problem, run)
+            start = saved.restore(start)
+        tie = how.apply(problem, run, start, time_limit, watcher, saved)
     return conclude(problem, run, how.name, tie)
 
 

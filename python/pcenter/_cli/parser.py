@@ -68,6 +68,7 @@ _KEYWORDS: dict[str, dict[str, Any]] = {
         "help": "bounds on the radius, for the MILP formulations",
     },
     "prover": {"choices": ["auto", "highs", "native"], "help": "who proves the bound"},
+    "checkpoint": {"metavar": "PATH", "help": "save the run there now and then; go on from it"},
 }
 KEYWORDS = tuple(_KEYWORDS)
 _CONDITIONS = (
@@ -142,7 +143,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--certificate", metavar="PATH", help="save a proof that 'pcenter verify' checks"
     )
     _add_conditions(solve, "tie_break")
-    _add_search(solve, "initial", "method", "formulation", "bounds")
+    _add_search(solve, "initial", "method", "formulation", "bounds", "checkpoint")
 
     sweep = command("sweep", "-p 1..20", "find the best radius for each of several p")
     sweep.add_argument("-p", type=values.ps, required=True, help="1..20, 10..100:10 or 2,4,8")
