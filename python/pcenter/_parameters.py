@@ -50,7 +50,7 @@ class Parameters:
     """After this many misses in a row the LP has half its weight, and branching starts."""
     branching_weight: float = 0.6
     foreseen_branching_weight: float = 4
-    """For branching once trees have forecasts, so that little of it is in vain."""
+    """For branching once trees have forecasts, unless the last question's has promise."""
     hopeless_weight: float = 0.05
     """For branching, when even its smallest stride has no promise."""
     usual_gap: float = 0.06

@@ -85,12 +85,13 @@ class BranchingSearch(Activity):
 
     @property
     def weight(self) -> float:
-        has_forecasts = self._has_forecasts or self._primal.has_forecasts
-        if not (self._lp.has_stalled or has_forecasts):
+        promise = self._primal.foreseen_promise
+        if self._has_forecasts if promise is None else promise < PARAMETERS.promise_to_finish:
+            weight = PARAMETERS.foreseen_branching_weight
+        elif self._lp.has_stalled:
+            weight = PARAMETERS.branching_weight
+        else:
             return 0
-        weight = (
-            PARAMETERS.foreseen_branching_weight if has_forecasts else PARAMETERS.branching_weight
-        )
         if self._is_hopeless:
             weight = PARAMETERS.hopeless_weight
         return weight * _urgency(self._run, self._primal)

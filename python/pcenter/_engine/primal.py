@@ -38,8 +38,8 @@ class PrimalSearch(Activity):
         """The incumbent's radius when the target was set."""
         self.last: Subproblem | None = None
         """The last question, once it is reached."""
-        self.has_forecasts = False
-        """Whether a last question has had one."""
+        self.foreseen_promise: float | None = None
+        """That of the latest last question with a forecast."""
 
     def resume(self, last: Subproblem) -> None:
         self.last, self._target, self._origin = last, last.radius, self._run.radius
@@ -66,7 +66,8 @@ class PrimalSearch(Activity):
             outcome = rows.heuristic_pass(subproblem, self._effort)
         else:
             outcome = rows.exact_pass(subproblem, self._effort)
-            self.has_forecasts |= subproblem.forecast is not None
+            if subproblem.forecast is not None:
+                self.foreseen_promise = subproblem.promise
             self._effort = min(self._effort * PARAMETERS.effort_growth, PARAMETERS.most_effort)
 
         is_last = outcome is Outcome.OPEN and rows.is_last(subproblem)
