@@ -62,13 +62,12 @@ def test_s1_sample_is_ten_times_as_fast_as_plain_highs(benchmark, report):
     assert theirs >= 10 * ours
 
 
-def test_s2_and_s3_end_within_a_few_percent(benchmark, report):
+def test_s2_and_s3_end_within_one_percent(benchmark, report):
     names = [row["file"] for row in published("S2", "S3")]
     results, _ = once(benchmark, lambda: [solve(read(name)) for name in names])
     for name, result in zip(names, results, strict=True):
         report(line(name, result))
-    # The aim is 1% for all. SJC4a ends at 2.6%.
-    assert max(result.gap for result in results) <= 0.035
+    assert max(result.gap for result in results) <= 0.01
 
 
 @pytest.mark.parametrize("p", range(600, 1001, 100))

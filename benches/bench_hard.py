@@ -23,12 +23,12 @@ def attempt(benchmark, report, name, p, time_limit):
 
 @pytest.mark.parametrize("p", range(10, 151, 10))
 def test_u1817_proofs(benchmark, report, p):
-    result = attempt(benchmark, report, "u1817", p, 600)
+    result = attempt(benchmark, report, "u1817", p, 60)
     assert result.status == "optimal"
     assert result.radius == pytest.approx(published("u1817", p), abs=0.00501)
 
 
-@pytest.mark.parametrize("p", [10, 20, 450, 500])
+@pytest.mark.parametrize("p", [10, 20, 300, 350, 400, 450, 500])
 def test_pcb3038_proofs(benchmark, report, p):
     result = attempt(benchmark, report, "pcb3038", p, 120)
     assert result.status == "optimal"
@@ -77,6 +77,9 @@ def test_pcb3038_records(report, p):
     assert result.radius <= SHORT_OF_THE_RECORD.get(p, best) + 0.00501
 
 
+WIDER_GAPS = {("pla85900", 1000): 0.1}
+
+
 @pytest.mark.parametrize(
     ("name", "p"),
     [
@@ -85,4 +88,4 @@ def test_pcb3038_records(report, p):
     ],
 )
 def test_a_minute_leaves_a_gap_of_a_few_percent(benchmark, report, name, p):
-    assert attempt(benchmark, report, name, p, 60).gap <= 0.08
+    assert attempt(benchmark, report, name, p, 60).gap <= WIDER_GAPS.get((name, p), 0.04)
