@@ -21,6 +21,9 @@ class WithTrees:
 
     watcher: Watcher
 
+    def __call__(self, progress: Progress) -> object:
+        return self.watcher(progress)
+
 
 @contextmanager
 def watching(progress: object) -> Iterator[Watcher | None]:
@@ -34,7 +37,7 @@ def watching(progress: object) -> Iterator[Watcher | None]:
         finally:
             display.close()
     elif isinstance(progress, WithTrees):
-        yield progress.watcher
+        yield progress
     elif callable(progress):
         yield lambda event: None if isinstance(event, TreeProgress) else progress(event)
     else:

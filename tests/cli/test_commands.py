@@ -48,7 +48,7 @@ def test_san_francisco_as_in_spopts_documentation(run):
 @pytest.mark.parametrize(
     ("function", "line", "absent"),
     [
-        (pcenter.solve, "solve f", set()),
+        (pcenter.solve, "solve f", {"executor"}),
         (pcenter.sweep, "sweep f -p 1", {"ps", "executor", "certificate"}),
         (pcenter.evaluate, "evaluate f --centers a", set()),
         (pcenter.min_centers, "min-centers f --radius 1", set()),
@@ -252,3 +252,12 @@ def test_a_bug_is_two_lines_unless_a_traceback_is_wanted(run, monkeypatch):
     monkeypatch.setenv("PCENTER_TRACEBACK", "1")
     with pytest.raises(ZeroDivisionError):
         run("solve times.csv -p 2")
+
+
+def test_a_checkpoint_is_saved_resumed_and_kept_from_other_uses(run):
+    line = "solve times.csv -p 2 --checkpoint run.saved"
+    assert run(f"{line} --json").json["radius"] == 4
+    assert run(f"{line} --json --time-limit 0").json["lower_bound"] == 4
+    run(f"{line} --fixed 7").refused("--checkpoint", "another question: its fixed differs")
+    run(f"{line} --certificate run.saved").refused("both name run.saved")
+    run("solve times.csv -p 2 --checkpoint times.csv").refused("would overwrite an input")

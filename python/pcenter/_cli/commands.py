@@ -114,6 +114,7 @@ def _ask(
 ) -> Any:
     instance, sweeping = reading.instance, arguments.command == "sweep"
 
+    @WithTrees
     def watch(progress: Progress) -> None:
         bounds = f"lower bound {text.bound(progress.lower_bound, progress.radius)}"
         if progress.radius == math.inf:
@@ -125,17 +126,16 @@ def _ask(
             bounds += f", {progress.remark}"
         console.status = f"p = {progress.p}: " * sweeping + bounds
 
-    watcher: Any = WithTrees(watch)
     if arguments.command == "evaluate":
         return pcenter.evaluate(instance, **keywords)
     if arguments.command == "min-centers":
         return pcenter.min_centers(instance, arguments.radius, **keywords)
     if sweeping:
         # A sweep that nobody watches can work on several values of p at once.
-        progress = watcher if console.shows_progress(arguments.progress) else False
+        progress = watch if console.shows_progress(arguments.progress) else False
         return pcenter.sweep(instance, arguments.p, progress=progress, **keywords)
     p, certify = _p(arguments, reading), arguments.certificate is not None
-    result = pcenter.solve(instance, p, progress=watcher, certificate=certify, **keywords)
+    result = pcenter.solve(instance, p, progress=watch, certificate=certify, **keywords)
     if len(result.centers) < p:
         console.warn(f"-p is {p}, but only {text.counted(len(result.centers), 'site')} can open")
     return result
