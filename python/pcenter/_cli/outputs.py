@@ -42,8 +42,7 @@ class Outputs:
         if getattr(arguments, "checkpoint", None) is not None:
             written.append(("--checkpoint", arguments.checkpoint))
         for n, (option, path) in enumerate(written):
-            if any(_same_file(path, source) for source in inputs):
-                raise InputError(f"{option} {path} would overwrite an input; choose another name")
+            _refuse_input(option, path, inputs)
             for other, earlier in written[:n]:
                 if _same_file(path, earlier):
                     raise InputError(f"{other} and {option} both name {path}")
@@ -127,9 +126,13 @@ def _suffix(path: str) -> str:
 
 def check_veripb_files(arguments: Namespace, paths: list[str]) -> None:
     for path in paths:
-        if any(_same_file(path, source) for source in (arguments.proof, *_inputs(arguments))):
-            raise InputError(f"--veripb: {path} would overwrite an input; choose another name")
+        _refuse_input("--veripb:", path, [arguments.proof, *_inputs(arguments)])
         _check_writable(path)
+
+
+def _refuse_input(option: str, path: str, inputs: list[str | int]) -> None:
+    if any(_same_file(path, source) for source in inputs):
+        raise InputError(f"{option} {path} would overwrite an input; choose another name")
 
 
 def _inputs(arguments: Namespace) -> Iterator[str | int]:

@@ -85,8 +85,7 @@ class BranchingSearch(Activity):
 
     @property
     def weight(self) -> float:
-        promise = self._primal.foreseen_promise
-        if self._has_forecasts if promise is None else promise < PARAMETERS.promise_to_finish:
+        if self._goes_by_forecasts:
             weight = PARAMETERS.foreseen_branching_weight
         elif self._lp.has_stalled:
             weight = PARAMETERS.branching_weight
@@ -95,6 +94,12 @@ class BranchingSearch(Activity):
         if self._is_hopeless:
             weight = PARAMETERS.hopeless_weight
         return weight * _urgency(self._run, self._primal)
+
+    @property
+    def _goes_by_forecasts(self) -> bool:
+        """Whether trees have them, and the last question's does not show a proof to be near."""
+        promise = self._primal.foreseen_promise
+        return self._has_forecasts if promise is None else promise < PARAMETERS.promise_to_finish
 
     def step(self) -> None:
         rows, run = self._rows, self._run
