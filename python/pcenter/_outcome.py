@@ -106,7 +106,7 @@ def describe(
             instance._clients,
             instance._sites,
             slots,
-            instance._source.coordinates,
+            instance._coordinates,
             problem.demand,
             problem.weights,
             tuple(problem.fixed.tolist()),

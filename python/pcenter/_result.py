@@ -151,6 +151,20 @@ class Result:
 
         return result_frame(self)
 
+    def to_geodataframe(self) -> Any:
+        """A GeoDataFrame of the clients and the centers, in the CRS that they came in.
+
+        It needs positions: points, a network with coordinates, or `Instance.with_positions`.
+        """
+        from ._report import result_geoframe
+
+        return result_geoframe(self)
+
+    def _repr_html_(self) -> str:
+        from ._report import result_html
+
+        return result_html(self)
+
     def plot(self, ax: Any = None) -> Any:
         """Draw a map, or without coordinates the distances by center, and return the `Axes`."""
         from ._report import plot_result

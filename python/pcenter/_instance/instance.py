@@ -14,7 +14,7 @@ from .labels import Axis
 from .matrix import MatrixSource
 from .networks import graph_source
 from .places import latlon_source, points_source
-from .source import Source
+from .source import Coordinates, Source
 from .sparse import is_scipy_sparse, scipy_source
 
 
@@ -29,6 +29,12 @@ class Instance:
     _clients: Axis
     _sites: Axis
     _p: int | None = None
+    # Positions that were given apart from the distances.
+    _placed: Coordinates | None = None
+
+    @property
+    def _coordinates(self) -> Coordinates | None:
+        return self._placed or self._source.coordinates
 
     @classmethod
     def _labelled(

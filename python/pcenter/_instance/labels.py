@@ -19,6 +19,9 @@ from .columns import as_numpy
 class Axis:
     """The labels of the clients or of the sites. Without labels, they are the positions."""
 
+    names: Labels | None = None
+    """Text to show beside each label, which may repeat or be empty."""
+
     def __init__(self, noun: str, size: int, labels: Iterable[Any] | None = None) -> None:
         self.noun = noun
         self.size = size

@@ -9,16 +9,45 @@ from typing import Any
 import numpy as np
 
 from .. import _arguments, _native
-from .._types import Floats, Positions
+from .._types import Floats, Labels, Positions
+
+
+@dataclass(frozen=True)
+class Streets:
+    """A network's edges as lines to draw. Line k is ``points[offsets[k] : offsets[k + 1]]``."""
+
+    points: Floats
+    offsets: Positions
+
+
+@dataclass(frozen=True)
+class Snaps:
+    """For each point, the node of a network that stands for it, where that is, and how far."""
+
+    nodes: Labels
+    places: Floats
+    distances: Floats
+    unit: str
+    """Either "m", or empty where the network names no system and so has units of its own."""
 
 
 @dataclass(frozen=True)
 class Coordinates:
-    """Where clients and sites lie on a map: rows of (x, y), or (longitude, latitude)."""
+    """Where clients and sites lie on a map: rows of (x, y), or (longitude, latitude).
+
+    A row of NaN is a place whose position was not given.
+    """
 
     clients: Floats
     sites: Floats
     geographic: bool
+    crs: str | None = None
+    """The system of every array here, as a code, WKT or PROJJSON, if the data named one."""
+    given_crs: str | None = None
+    """The system that the data came in, where it was converted to `crs`."""
+    streets: Streets | None = None
+    client_snaps: Snaps | None = None
+    site_snaps: Snaps | None = None
 
 
 class Source:

@@ -11,11 +11,11 @@ import numpy as np
 
 from .._errors import InputError
 from .._instance import vocabulary
+from .._instance.crs import Crs
 from .._instance.labels import list_labels
 from .._instance.points import look_like_degrees
 from .._types import Floats
 from . import angles, features
-from .crs import Crs
 from .options import Options, setting, settings
 from .profile import Form, number
 from .table import Ids, Table

@@ -16,10 +16,10 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Protocol
 
 from .._errors import InputError, PCenterError, PCenterWarning
+from .._instance.crs import Crs
 from .._instance.roles import Codes
 from .._instance.routes import warn
 from .._types import Floats
-from .crs import Crs
 from .options import Options, setting
 
 if TYPE_CHECKING:

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import PCenterError
+from .._instance.crs import WGS84, Crs, stretch
 from .._instance.labels import list_labels
 from .._instance.vocabulary import axis_of
 from .._types import Floats
-from .crs import WGS84, Crs, stretch
 from .decoding import Content, as_csv
 from .geometry import GeometryError, Located, locate
 from .json_formats import member

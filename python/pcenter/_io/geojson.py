@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from .crs import WGS84, Crs, named
+from .._instance.crs import WGS84, Crs, named
 from .decoding import Content
 from .features import feature_table, positions, wants_attributes, warn_if_cut_short
 from .json_formats import member, record_rows

@@ -13,8 +13,8 @@ import numpy as np
 
 from .._errors import InputError
 from .._extras import require
+from .._instance.crs import Crs, named
 from .._types import Floats
-from .crs import Crs, named
 
 _KINDS = "(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION|MULTISURFACE|CURVEPOLYGON"
 _BODY = rf"(?:\(\s*(?:[-+.\d(]|{_KINDS}|EMPTY|CIRCULAR|COMPOUND|CURVE)|EMPTY$)"

@@ -11,10 +11,10 @@ import numpy as np
 
 from .._errors import PCenterError
 from .._extras import require
+from .._instance.crs import Crs, defined, named
 from .._instance.vocabulary import axis_of
 from .._types import Floats
 from .attribute_evidence import holds_distances, holds_numbers
-from .crs import Crs, defined, named
 from .decoding import Content
 from .features import wants_attributes
 from .geometry import GeometryError, is_geometry, locate

@@ -18,7 +18,7 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
 from .._extras import require
-from .crs import defined
+from .._instance.crs import defined
 from .decoding import Content, fetch, most_unpacked, too_large
 from .features import choose_layer, feature_table, positions, wants_attributes, warn_if_cut_short
 from .json_formats import member, whole

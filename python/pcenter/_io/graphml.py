@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._instance import vocabulary
+from .._instance.crs import named
 from .._instance.labels import list_labels
 from .._instance.vocabulary import axis_of, squash
 from .._types import Floats, Positions
-from .crs import named
 from .decoding import Content
 from .markup import local_name, parse_xml, root_name
 from .measures import Measure, choose_measure

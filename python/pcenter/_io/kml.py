@@ -6,7 +6,7 @@ import math
 import re
 from typing import TYPE_CHECKING, Any
 
-from .crs import WGS84
+from .._instance.crs import WGS84
 from .decoding import Content
 from .features import choose_layer, feature_table, positions, wants_attributes
 from .json_formats import record_rows

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from .._instance import Instance, vocabulary
+from .._instance.crs import WGS84, Crs
 from .._instance.labels import list_labels
 from .._instance.points import PointSource, look_like_degrees
 from .._types import Floats, Positions
 from . import coordinates, dialect, missing
 from .coordinates import AXES, Axes, Placed
-from .crs import WGS84, Crs
 from .features import warn_of_projection
 from .join import listed_in, open_listing
 from .options import Options, setting, settings
