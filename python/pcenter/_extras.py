@@ -12,7 +12,17 @@ class MissingExtraError(PCenterError, ImportError):
     """An optional dependency is not installed."""
 
 
-_GIS = ("pyogrio", "pyproj", "shapely")
+# For each module, its extra in pyproject.toml and what to install. The advice names the packages,
+# because "pcenter[gis]" would send pip to an index for a pcenter that came from a clone.
+EXTRAS = {
+    "geopandas": ("gis", "geopandas"),
+    "matplotlib": ("plot", "matplotlib"),
+    "openpyxl": ("excel", "openpyxl"),
+    "pandas": ("frames", "pandas"),
+    "pyarrow": ("parquet", "pyarrow"),
+    "sklearn": ("cluster", "scikit-learn"),
+    **dict.fromkeys(("pyogrio", "pyproj", "shapely"), ("gis", "pyogrio pyproj shapely")),
+}
 
 
 def require(module: str, purpose: str) -> Any:
@@ -20,8 +30,7 @@ def require(module: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
-        needs = f"{package}: pip install {package}"
-        if package in _GIS:
-            needs = f"pcenter's extra gis: pip install {' '.join(_GIS)}"
-        raise MissingExtraError(f"{purpose} needs {needs}") from error
+        extra, packages = EXTRAS[module.partition(".")[0]]
+        raise MissingExtraError(
+            f"{purpose} needs pcenter's extra {extra}: pip install {packages}"
+        ) from error
