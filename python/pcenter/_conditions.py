@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Mapping
 from typing import Any
 
@@ -55,6 +56,14 @@ def conditions(
         "quotas": _quotas(instance, quotas),
         "capacity": _capacity(instance, capacity),
     }
+
+
+_KEYWORDS = tuple(inspect.signature(conditions).parameters)[1:]
+
+
+def conditions_among(instance: Instance, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """`conditions` for an entry point's ``locals()``, which must have every one of them."""
+    return conditions(instance, **{name: arguments[name] for name in _KEYWORDS})
 
 
 def refuse_forbidden(

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from . import _arguments
-from ._conditions import conditions
+from ._conditions import conditions_among
 from ._errors import InputError, PCenterWarning
 from ._files import PathLike
 from ._instance import as_instance
@@ -138,18 +138,7 @@ def solve(
     if p is None and instance.p is None:
         raise InputError("p is missing: say how many sites to open")
     p = _arguments.whole_number("p", instance.p if p is None else p, 1)
-    given = conditions(
-        instance,
-        fixed,
-        forbidden,
-        weights,
-        demand,
-        outliers,
-        backup,
-        exempt_centers,
-        quotas,
-        capacity,
-    )
+    given = conditions_among(instance, locals())
     problem = Problem(instance, p, run.control, **given)
     how.check(problem)
     how.check_long_run(problem, executor is not None, checkpoint is not None)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import _arguments, _engine, _native
-from .._conditions import conditions
+from .._conditions import conditions_among
 from .._errors import InfeasibleError, Interrupted, PCenterError
 from .._instance import as_instance
 from .._instance.labels import list_labels
@@ -195,18 +195,7 @@ def min_centers(
     clock = how.new_run(_arguments.seconds(time_limit))
     radius = _arguments.finite("radius", radius)
     instance = as_instance(instance)
-    given = conditions(
-        instance,
-        fixed,
-        forbidden,
-        weights,
-        demand,
-        outliers,
-        backup,
-        exempt_centers,
-        quotas,
-        capacity,
-    )
+    given = conditions_among(instance, locals())
     problem = Problem(instance, instance.shape[1], clock.control, **given)
     how.check(problem)
     search = _Search(problem, radius, how, clock)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import _arguments
-from .._conditions import conditions
+from .._conditions import conditions_among
 from .._errors import InputError, Interrupted
 from .._instance import as_instance
 from .._method import Method
@@ -79,18 +79,7 @@ def evaluate(
     how = Method(0.0, threads, 0)
     run = how.new_run(_arguments.seconds(time_limit))
     instance = as_instance(instance)
-    given = conditions(
-        instance,
-        fixed,
-        forbidden,
-        weights,
-        demand,
-        outliers,
-        backup,
-        exempt_centers,
-        quotas,
-        capacity,
-    )
+    given = conditions_among(instance, locals())
     sites = np.union1d(instance._sites.select("centers", centers), given["fixed"])
     if not len(sites):
         raise InputError("centers is empty: name at least one site")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from .. import _arguments, _native
-from .._conditions import conditions
+from .._conditions import conditions_among
 from .._errors import InputError, Interrupted
 from .._instance import as_instance
 from .._method import Method
@@ -130,18 +130,7 @@ def sweep(
     clock = _native.Control(_arguments.seconds(time_limit), how.threads)
     counts = _counts(ps)
     instance = as_instance(instance)
-    given = conditions(
-        instance,
-        fixed,
-        forbidden,
-        weights,
-        demand,
-        outliers,
-        backup,
-        exempt_centers,
-        quotas,
-        capacity,
-    )
+    given = conditions_among(instance, locals())
     state = SweepState(instance, given, how, sorted(counts), clock)
     with watching(progress) as watcher:
         try:
