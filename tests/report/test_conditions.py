@@ -71,7 +71,7 @@ def test_an_assignment_cut_short_claims_nothing_about_other_sites():
 def test_a_missed_quota_is_not_called_a_missing_route():
     result = pcenter.sweep(LINE, [1, 2], quotas=[([0], 1), ([2], 1)])[0]
     assert result.radius == math.inf
-    out = summary.of_plan(Plan(result))
+    out = summary.of_answer(Plan(result))
     assert out.startswith("Not every quota is met with 1 center, too few")
     assert "(too few)" in out
     assert "route" not in out
@@ -98,7 +98,7 @@ def test_odd_results_are_shown_without_complaint(tmp_path, name):
     writers.write_json(tmp_path / "a.json", plan, "solve")
     page.write_report(tmp_path / "a.html", plan, name)
     body = (tmp_path / "a.html").read_text(encoding="utf-8").partition("<script")[0]
-    for shown in (body, summary.of_plan(plan), (tmp_path / "a.csv").read_text()):
+    for shown in (body, summary.of_answer(plan), (tmp_path / "a.csv").read_text()):
         assert "nan" not in shown
         assert "inf" not in shown
 

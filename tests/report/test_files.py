@@ -6,7 +6,7 @@ import json
 import pytest
 
 import pcenter
-from pcenter._report import writers
+from pcenter._report import layers, writers
 from pcenter._report.plan import Plan
 from tests.report import samples
 
@@ -102,7 +102,7 @@ def test_geojson_opens_in_a_gis(tmp_path):
     instance = samples.labelled(pcenter.Instance.from_latlon([50, 51], [-3, -4]), ["007", "é"])
     result = pcenter.evaluate(instance, ["é"])
     path = tmp_path / "a.geojson"
-    writers.write_geojson(path, Plan(result), result._scene.coordinates, "evaluate")
+    layers.write_geojson(path, Plan(result), "evaluate")
     layer = geopandas.read_file(path)
     assert (layer.geometry.x.tolist(), layer.geometry.y.tolist()) == ([-3, -4, -4], [50, 51, 51])
     saved = json.loads(path.read_text(encoding="utf-8"))

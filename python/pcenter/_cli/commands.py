@@ -19,13 +19,16 @@ from .._certificate.veripb import file_names, write_veripb
 from .._errors import CertificateError, InputError, Interrupted, PCenterError
 from .._progress import WithTrees
 from .._report import text
-from .._report.plan import Plan
+from .._report.choices import Choices
+from .._report.comparison import Comparison
+from .._report.plan import Context, Plan
+from .._report.summary import Subject
 from .._result import Status
 from .._stats import Progress, TreeProgress
-from . import quotas, summary, values
+from . import quotas, summary, today, values
 from .console import Console
 from .interrupts import CtrlC
-from .outputs import Context, Outputs, check_veripb_files
+from .outputs import Outputs, check_veripb_files
 from .parser import KEYWORDS
 
 _JOINED = {
@@ -73,7 +76,7 @@ def _p(arguments: Namespace, reading: _io.Reading) -> int:
 
 
 def _answer(arguments: Namespace, console: Console) -> Exit:
-    """Solve, sweep, evaluate or min-centers."""
+    """Solve, sweep, evaluate, min-centers or alternatives."""
     quotas.check_options(arguments)
     if arguments.exempt_centers and arguments.backup is None:
         raise InputError("--exempt-centers needs --backup")
@@ -85,7 +88,11 @@ def _answer(arguments: Namespace, console: Console) -> Exit:
     # Every warning so far is about an input.
     doubts = list(console.warnings)
     arguments.unit = arguments.unit or reading.unit
-    outputs.check_against(reading.instance, console)
+    outputs.prepare(reading.instance, console)
+    with console.live("measuring today's sites", getattr(arguments, "progress", None)):
+        context = Context(
+            arguments.unit, doubts, asked.names, today.measure(arguments, reading, keywords)
+        )
     with CtrlC().handled() as ctrl_c:
         try:
             progress = getattr(arguments, "progress", None)
@@ -97,13 +104,12 @@ def _answer(arguments: Namespace, console: Console) -> Exit:
             ctrl_c.hold()
         notes = [f"Input: {reading.summary}.", *_conditions(arguments, keywords)]
         notes += [f"Warning: {warning}" for warning in console.warnings[len(doubts) :]]
-        context = Context(arguments.unit, doubts, asked.names)
         delivered = _deliver(arguments, answer, outputs, notes, context, console)
     if ctrl_c.pressed:
         return Exit.INTERRUPTED
     if not delivered:
         return Exit.BAD_INPUT
-    last = answer[-1] if arguments.command == "sweep" else answer
+    last = answer[-1] if arguments.command in ("sweep", "alternatives") else answer
     if last.radius < math.inf:
         return Exit.SOLVED
     return Exit.REFUTED if last.status is Status.EVALUATED else Exit.NO_ANSWER
@@ -134,11 +140,18 @@ def _ask(
         # A sweep that nobody watches can work on several values of p at once.
         progress = watch if console.shows_progress(arguments.progress) else False
         return pcenter.sweep(instance, arguments.p, progress=progress, **keywords)
-    p, certify = _p(arguments, reading), arguments.certificate is not None
-    result = pcenter.solve(instance, p, progress=watch, certificate=certify, **keywords)
+    p = _p(arguments, reading)
+    if arguments.command == "alternatives":
+        answer: Any = pcenter.alternatives(instance, p, progress=watch, **keywords)
+        result = answer[0]
+    else:
+        certify = arguments.certificate is not None
+        answer = result = pcenter.solve(
+            instance, p, progress=watch, certificate=certify, **keywords
+        )
     if len(result.centers) < p:
         console.warn(f"-p is {p}, but only {text.counted(len(result.centers), 'site')} can open")
-    return result
+    return answer
 
 
 def _conditions(arguments: Namespace, keywords: dict[str, Any]) -> list[str]:
@@ -154,6 +167,7 @@ def _conditions(arguments: Namespace, keywords: dict[str, Any]) -> list[str]:
         if isinstance(getattr(arguments, name), str)
     ]
     notes += [f"Groups of sites from: {os.path.basename(spec)}." for spec in arguments.quotas or ()]
+    notes += [f"Background: {os.path.basename(path)}." for path in arguments.background or ()]
     if keywords.get("outliers"):
         what = "Demand" if "demand" in keywords else "Clients"
         notes.append(f"{what} allowed beyond the radius: {text.amount(keywords['outliers'])}.")
@@ -169,18 +183,20 @@ def _deliver(
     console: Console,
 ) -> bool:
     """Save and print the answer, and say whether every file was written."""
-    subject = answer if arguments.command == "sweep" else Plan(answer, *context)
+    subject: Subject = answer
+    if arguments.command == "alternatives":
+        subject = Choices(answer, context)
+    elif arguments.command != "sweep":
+        subject = Plan(answer, *context)
     # Files come first, since a pager on stdout may never read to the end.
     try:
         with console.live("saving"):
             saved = list(outputs.save(subject, notes, context))
     finally:
         if arguments.json:
-            console.print(json.dumps(answer.to_dict(), allow_nan=False))
-        elif isinstance(subject, Plan):
-            console.print(summary.of_plan(subject))
+            console.print(json.dumps(_as_dict(answer, context), allow_nan=False))
         else:
-            console.print(summary.of_sweep(subject, *context))
+            console.print(summary.of_answer(subject, context))
     for path, error in saved:
         if error is None:
             console.note(f"Wrote {path}")
@@ -189,6 +205,19 @@ def _deliver(
         else:
             console.error(f"cannot write {path}: {type(error).__name__}: {error}")
     return all(error is None for _, error in saved)
+
+
+def _as_dict(answer: Any, context: Context) -> dict[str, Any]:
+    fields: dict[str, Any] = answer.to_dict()
+    if context.today is not None:
+        each = (
+            zip(fields["results"], answer, strict=True)
+            if "results" in fields
+            else [(fields, answer)]
+        )
+        for its_fields, result in each:
+            its_fields["today"] = Comparison(Plan(result), context.today).to_dict()
+    return fields
 
 
 def _verify(arguments: Namespace, console: Console) -> Exit:
@@ -250,7 +279,7 @@ def _export(arguments: Namespace, console: Console) -> Exit:
 
 
 COMMANDS: dict[str, Callable[[Namespace, Console], Exit]] = {
-    **dict.fromkeys(("solve", "sweep", "evaluate", "min-centers"), _answer),
+    **dict.fromkeys(("solve", "sweep", "evaluate", "min-centers", "alternatives"), _answer),
     "verify": _verify,
     "export": _export,
 }

@@ -17,7 +17,7 @@ _SETTING = re.compile(r'\b(method|prover|formulation|tie_break)="([\w\'-]+)"(?: 
 _LEADING_KEYWORD = re.compile(
     r"^(time_limit|tie_break|gap|threads|seed|initial|bounds|certificate|prover|formulation|fixed"
     r"|forbidden|outliers|centers|radius|weights|demand|backup|exempt_centers|capacity"
-    r"|checkpoint)"
+    r"|checkpoint|count|within)"
     r"(?=:| must | needs | is | lists | has | of (?:client|site) )"
 )
 _REFUSED_KEYWORD = re.compile(r"(?<= is not supported with )(outliers|backup|capacity)$")

@@ -6,32 +6,31 @@ import contextlib
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
+from .. import _io
 from .._errors import InputError
 from .._files import replacing
 from .._instance import Instance
 from .._io import OPTIONS
-from .._report import page, plots, writers
-from .._report.plan import Plan
-from .._result import Result
+from .._report import layers, page, plots, writers
+from .._report.choices import Choices
+from .._report.plan import Context, Plan
+from .._report.summary import Subject
+from . import values
 from .console import Console
 
-
-class Context(NamedTuple):
-    """What the command knows of a result, and the library does not: the rest of a `Plan`."""
-
-    unit: str
-    doubts: list[str]
-    quotas: list[str]
+_TABLES = (".csv", ".json")
+_LAYERS = (".geojson", ".gpkg")
+_PLACE_THEM = "give --clients and --sites files that have coordinates"
 
 
 class Outputs:
     def __init__(self, arguments: Namespace) -> None:
         self._arguments = arguments
+        self._layers: list[Any] = []
         outs = [arguments.out] if arguments.command == "export" else arguments.out or []
         self._targets = [("--out", path) for path in outs] + [
             (f"--{name}", path)
@@ -48,6 +47,8 @@ class Outputs:
                     raise InputError(f"{other} and {option} both name {path}")
             self._check_suffix(option, path)
             _check_writable(path)
+        if getattr(arguments, "background", None):
+            self._check_background()
 
     def _check_suffix(self, option: str, path: str) -> None:
         if option in ("--certificate", "--checkpoint"):
@@ -55,69 +56,85 @@ class Outputs:
         if option == "--plot":
             plots.check_picture_format(path)
             return
-        allowed = {"sweep": [".csv", ".json"], "export": [".mps", ".lp"]}.get(
-            self._arguments.command, [".csv", ".json", ".geojson"]
+        allowed = {"sweep": [*_TABLES], "export": [".mps", ".lp"]}.get(
+            self._arguments.command, [*_TABLES, *_LAYERS]
         )
         allowed = [".html", ".htm"] if option == "--report" else allowed
         if _suffix(path) not in allowed:
             raise InputError(f"{option} {path}: the name must end in {' or '.join(allowed)}")
+        if _suffix(path) == ".gpkg":
+            layers.check_geopackage()
 
-    def check_against(self, instance: Instance, console: Console) -> None:
-        coordinates = instance._source.coordinates
-        drawn = any(option in ("--report", "--plot") for option, _ in self._targets)
-        if drawn and coordinates is None and self._arguments.sites is not None:
-            console.note("There will be no map: only a file of points says where the clients are.")
-        for option, path in self._targets:
-            if option != "--out" or _suffix(path) != ".geojson":
-                continue
-            if coordinates is None:
+    def _check_background(self) -> None:
+        arguments = self._arguments
+        # A sweep's plot is its curve.
+        views = ["--report"] if arguments.command == "sweep" else ["--report", "--plot"]
+        if not any(option in views for option, _ in self._targets):
+            raise InputError(f"--background goes under a map: add {' or '.join(views)}")
+
+    def prepare(self, instance: Instance, console: Console) -> None:
+        """Check that the files can be made for this instance, and read the background."""
+        arguments, coordinates = self._arguments, instance._coordinates
+        gis = [path for option, path in self._targets if option == "--out"]
+        gis = [path for path in gis if _suffix(path) in _LAYERS]
+        if coordinates is None:
+            for asked in [f"--out {path}" for path in gis] + ["--background"] * bool(
+                arguments.background
+            ):
                 raise InputError(
-                    f"--out {path}: GeoJSON needs coordinates for the clients, which only a file "
-                    "of points gives; use .csv or .json"
+                    f"{asked} needs coordinates, and the input has none; {_PLACE_THEM}"
                 )
-            if not coordinates.geographic:
+            if any(option in ("--report", "--plot") for option, _ in self._targets) and (
+                arguments.sites or arguments.clients
+            ):
+                console.note(f"There will be no map: for one, {_PLACE_THEM}.")
+            return
+        for path in gis:
+            if not coordinates.geographic and coordinates.crs is None:
                 console.warn(
                     f"{path} will hold x and y, not longitude and latitude; "
                     "tell your GIS their coordinate system"
                 )
+        with values.blamed("--background"):
+            self._layers = [
+                _io.read_layer(path, coordinates) for path in arguments.background or ()
+            ]
 
     def save(
-        self, subject: Plan | Sequence[Result], notes: list[str], context: Context
+        self, subject: Subject, notes: list[str], context: Context
     ) -> Iterator[tuple[str, Exception | None]]:
         """Write each file, and yield its path and what went wrong. One failure costs one file."""
         for option, path in self._targets:
             try:
-                self._writer(option, path, subject, notes, context)()
+                self._write(option, path, subject, notes, context)
             except Exception as error:
                 yield path, error
             else:
                 yield path, None
 
-    def _writer(
-        self,
-        option: str,
-        path: str,
-        subject: Plan | Sequence[Result],
-        notes: list[str],
-        context: Context,
-    ) -> Callable[[], object]:
+    def _write(
+        self, option: str, path: str, subject: Subject, notes: list[str], context: Context
+    ) -> None:
         arguments = self._arguments
         if option == "--report":
             source = "standard input" if arguments.file == "-" else Path(arguments.file).name
-            return partial(page.write_report, path, subject, source, notes, *context)
-        if option == "--plot":
-            return partial(plots.save_picture, path, subject, arguments.unit)
-        if option == "--out" and _suffix(path) == ".csv":
-            return partial(writers.write_csv, path, subject)
-        if option == "--out" and _suffix(path) == ".json":
-            return partial(writers.write_json, path, subject, arguments.command, context.quotas)
-        assert isinstance(subject, Plan)
-        if option == "--certificate":
+            page.write_report(path, subject, source, notes, context, self._layers)
+        elif option == "--plot":
+            plots.save_picture(path, subject, context, self._layers)
+        elif option == "--certificate":
+            assert isinstance(subject, Plan)
             assert subject.result.certificate is not None
-            return partial(subject.result.certificate.write, path)
-        assert subject.scene.coordinates is not None
-        coordinates = subject.scene.coordinates
-        return partial(writers.write_geojson, path, subject, coordinates, arguments.command)
+            subject.result.certificate.write(path)
+        elif _suffix(path) == ".csv":
+            writers.write_csv(path, subject, context)
+        elif _suffix(path) == ".json":
+            writers.write_json(path, subject, arguments.command, context)
+        else:
+            assert isinstance(subject, Plan | Choices)
+            if _suffix(path) == ".gpkg":
+                layers.write_geopackage(path, subject)
+            else:
+                layers.write_geojson(path, subject, arguments.command)
 
 
 def _suffix(path: str) -> str:
@@ -137,7 +154,7 @@ def _refuse_input(option: str, path: str, inputs: list[str | int]) -> None:
 
 def _inputs(arguments: Namespace) -> Iterator[str | int]:
     """Paths that may be read, and the descriptor of stdin if that is."""
-    names = ["file", "demand", "weights", "backup", "capacity", "quotas", "per_group"]
+    names = ["file", "demand", "weights", "backup", "capacity", "quotas", "per_group", "background"]
     names += [option.name for option in OPTIONS if option.kind == "path"]
     given = [getattr(arguments, name, None) for name in names]
     for spec in (one for value in given for one in (value if isinstance(value, list) else [value])):

@@ -16,9 +16,11 @@ examples:
   pcenter solve minutes.csv -p 5 --report report.html
   pcenter sweep minutes.csv -p 1..20 --plot curve.png
   pcenter min-centers minutes.csv --radius 30
+  pcenter alternatives minutes.csv -p 5 --within 0.05
 
 'pcenter COMMAND --help' lists the options of a command."""
 
+_RESULT_FILES = ".csv, .json, .geojson or .gpkg"
 _SITES: dict[str, Any] = {"action": "append", "metavar": "A,B"}
 _VALUES = "a column of FILE, another file, or OTHER.csv:COLUMN"
 _NUMBERS: dict[str, Any] = {"type": values.number_or_name, "metavar": "N|COLUMN"}
@@ -69,6 +71,12 @@ _KEYWORDS: dict[str, dict[str, Any]] = {
     },
     "prover": {"choices": ["auto", "highs", "native"], "help": "who proves the bound"},
     "checkpoint": {"metavar": "PATH", "help": "save the run there now and then; go on from it"},
+    "count": {"type": values.whole, "metavar": "N", "help": "how many plans, at most (default: 5)"},
+    "within": {
+        "type": values.share,
+        "metavar": "SHARE",
+        "help": "how far above the best radius a plan may be, as 0.05 or 5%% (the default)",
+    },
 }
 KEYWORDS = tuple(_KEYWORDS)
 _CONDITIONS = (
@@ -139,7 +147,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     solve = command("solve", "-p P", "choose the best p sites")
     solve.add_argument("-p", **p)
-    _add_output(solve, ".csv, .json or .geojson").add_argument(
+    _add_output(solve, _RESULT_FILES).add_argument(
         "--certificate", metavar="PATH", help="save a proof that 'pcenter verify' checks"
     )
     _add_conditions(solve, "tie_break")
@@ -155,7 +163,7 @@ def build_parser() -> argparse.ArgumentParser:
     evaluate.add_argument(
         "--centers", action="append", metavar="A,B", required=True, help="the open sites"
     )
-    _add_output(evaluate, ".csv, .json or .geojson")
+    _add_output(evaluate, _RESULT_FILES)
     _add_conditions(evaluate)
     _add_keywords(evaluate, "computation (only --capacity needs a search)", "time_limit", "threads")
 
@@ -163,9 +171,16 @@ def build_parser() -> argparse.ArgumentParser:
     fewest.add_argument(
         "--radius", type=values.number, metavar="R", required=True, help="the longest trip allowed"
     )
-    _add_output(fewest, ".csv, .json or .geojson")
+    _add_output(fewest, _RESULT_FILES)
     _add_conditions(fewest)
     _add_search(fewest)
+
+    others = command("alternatives", "-p P", "find unlike good plans, and the sites they all need")
+    others.add_argument("-p", **p)
+    _add_keywords(others, "plans", "count", "within")
+    _add_output(others, _RESULT_FILES)
+    _add_conditions(others)
+    _add_search(others, gap=False)
 
     verify = command("verify", "PROOF", "check a certificate against the data")
     verify.add_argument("proof", metavar="PROOF", help="the file that --certificate saved")
@@ -224,8 +239,9 @@ def _add_conditions(parser: argparse.ArgumentParser, *more: str) -> None:
     )
 
 
-def _add_search(parser: argparse.ArgumentParser, *more: str) -> None:
-    _add_keywords(parser, "search", *_SEARCH, *more).add_argument(
+def _add_search(parser: argparse.ArgumentParser, *more: str, gap: bool = True) -> None:
+    names = [name for name in _SEARCH if gap or name != "gap"]
+    _add_keywords(parser, "search", *names, *more).add_argument(
         "--progress",
         action=argparse.BooleanOptionalAction,
         help="show progress on stderr (default: on a terminal)",
@@ -249,6 +265,13 @@ def _add_output(parser: argparse.ArgumentParser, suffixes: str) -> Any:
     group.add_argument("--report", metavar="PATH", help="save one HTML file that works offline")
     group.add_argument("--plot", metavar="PATH", help="save a picture: .png, .svg or .pdf")
     group.add_argument("--unit", default="", help="the unit to show beside distances, such as min")
+    group.add_argument("--compare", **_SITES, help="today's sites, to set beside the plan")
+    group.add_argument(
+        "--background",
+        action="append",
+        metavar="FILE",
+        help="a GIS layer to draw under the map; may be repeated",
+    )
     return group
 
 

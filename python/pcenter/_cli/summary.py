@@ -13,32 +13,27 @@ import numpy as np
 
 from .._certificate.check import Proven
 from .._report import conditions, text, words
-from .._report.plan import Plan
+from .._report.plan import NO_CONTEXT, Context
+from .._report.summary import Subject, summarise
 from .._report.text import Table
-from .._result import Result
 from .console import is_terminal, paint, width_of
 
 _MOST_ROWS = 30
 
 
-def of_plan(plan: Plan) -> str:
-    table = words.center_table(plan)
-    lines = [*_heading(words.verdict(plan)), "", *_shortened(table)]
-    if plan.quotas:
-        lines += ["", *_shortened(conditions.quota_table(plan))]
-    figures = [pair for pair in words.figures(plan) if pair[0] not in (*table.header, "Radius")]
-    pairs = [*figures, *words.remarks(plan, 5), *conditions.stated(plan)]
-    return "\n".join([*lines, "", *_pairs(pairs)])
-
-
-def of_sweep(
-    results: Sequence[Result], unit: str, doubts: Sequence[str] = (), quotas: Sequence[str] = ()
-) -> str:
-    last = Plan(results[-1], unit, quota_names=quotas)
-    table = words.sweep_table(results, results[-1].p)
-    table.header[1] = words.radius_title(last)
-    below = [*_pairs(conditions.stated(last, True)), *_doubts(doubts)]
-    return "\n".join([*_table(table), *[""] * bool(below), *below])
+def of_answer(subject: Subject, context: Context = NO_CONTEXT) -> str:
+    """Only a sweep needs a `context`."""
+    is_sweep = isinstance(subject, Sequence)
+    summary = summarise(subject, sys.maxsize if is_sweep else 5, context)
+    if summary.verdict is None:
+        blocks = [*map(_table, summary.tables.values())]
+        blocks.append([*_pairs(summary.rows), *_doubts(context.doubts)])
+    else:
+        blocks = [_heading(summary.verdict), *map(_shortened, summary.tables.values())]
+        blocks.append(_pairs(summary.rows))
+    if summary.today is not None:
+        blocks += [_table(summary.today[0]), _pairs(summary.today[1])]
+    return "\n\n".join("\n".join(lines) for lines in blocks if lines)
 
 
 def of_proof(proven: Proven, checked: Container[str], doubts: Sequence[str] = ()) -> str:
@@ -94,13 +89,9 @@ def _assumed(proven: Proven, checked: Container[str]) -> list[tuple[str, str]]:
 
 
 def _shortened(table: Table) -> list[str]:
-    left_out = len(table.rows) - _MOST_ROWS
-    if left_out <= 5 or not is_terminal(sys.stdout):
-        return _table(table)
-    return [
-        *_table(Table(table.header, table.rows[:_MOST_ROWS], table.texts)),
-        f"  and {left_out:,} more: pipe the output, or use --out, to see them all",
-    ]
+    table, left_out = table.shortened(_MOST_ROWS) if is_terminal(sys.stdout) else (table, 0)
+    more = f"  and {left_out:,} more: pipe the output, or use --out, to see them all"
+    return _table(table) + [more] * bool(left_out)
 
 
 def _heading(verdict: words.Verdict) -> list[str]:

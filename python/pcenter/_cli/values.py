@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 import csv
+import math
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -41,6 +42,17 @@ def number(typed: str) -> float:
         return float(typed)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{typed!r} is not a number like 30 or 0.5") from None
+
+
+def share(typed: str) -> float:
+    """``0.05`` or ``5%``. A bare 5 is more likely meant as the second than as 500%."""
+    if typed.endswith("%"):
+        return number(typed[:-1]) / 100
+    if 1 < (value := number(typed)) < math.inf:
+        raise argparse.ArgumentTypeError(
+            f"{typed} would mean {100 * value:g}%; write {typed}% or {100 * value:g}%"
+        )
+    return value
 
 
 def number_or_name(typed: str) -> float | str:

@@ -10,17 +10,11 @@ import numpy as np
 
 from .._result import Result
 from . import text
+from .comparison import Comparison
 from .plan import Plan, Trips
 
 _WIDTH, _HEIGHT = 920, 330
 _LEFT, _RIGHT, _TOP, _BOTTOM = 84, 890, 52, 280
-
-
-def _step(span: float, most: int, least: float = 0.0) -> float:
-    """A round step that cuts `span` into at most `most` parts."""
-    rough = max(span / most, 1e-300) if span > 0 else 1.0
-    power = 10.0 ** math.floor(math.log10(rough))
-    return max(least, next(power * n for n in (1, 2, 5, 10) if power * n >= rough))
 
 
 class _Chart:
@@ -28,7 +22,7 @@ class _Chart:
 
     def __init__(self, left: float, right: float, top: float, whole: bool) -> None:
         self._left, self._right = left, right
-        step = _step(top, 6, float(whole))
+        step = text.round_step(top, 6, float(whole))
         self._levels = [step * n for n in range(max(1, math.ceil(top / step)) + 1)]
         self.parts: list[str] = []
         for level in self._levels:
@@ -71,7 +65,7 @@ def histogram(plan: Plan, trips: Trips | None = None) -> str:
     lengths = lengths[np.isfinite(lengths)]
     longest, whole = float(lengths.max(initial=0)), bool((lengths % 1 == 0).all())
     parts = int(np.clip(4 * math.sqrt(np.count_nonzero(plan.slots >= 0)), 12, 50))
-    width = _step(longest, parts, float(whole))
+    width = text.round_step(longest, parts, float(whole))
     # Dividing 0.3 by 0.1 falls just short of 3.
     bins = np.floor(distances / width + 1e-9).astype(np.int64)
     size = math.floor(longest / width + 1e-9) + 1
@@ -104,16 +98,40 @@ def histogram(plan: Plan, trips: Trips | None = None) -> str:
         chart.parts.append(f'<path class="mark {kind}" d="M{x} {y - 10}V{_BOTTOM}"/>')
         place = (x - 6, "end") if leftward else (x + 6, "start")
         chart.write(place[0], y, f"{name} {text.number(value)}", place[1], f"strong {kind}")
-    return chart.svg(_step(size * width, 12, width), trips.title, title)
+    return chart.svg(text.round_step(size * width, 12, width), trips.title, title)
 
 
-def curve(results: Sequence[Result], title: str, detailed: Container[int]) -> str:
+def coverage(comparison: Comparison) -> str:
+    """The share of the demand within each distance, today and with the plan."""
+    longest = comparison.longest or 1.0
+    chart = _Chart(0, longest * 1.02, 100, False)
+    curves = (("today", comparison.today, 12), ("plan", comparison.plan, 30))
+    for kind, plan, y in curves:
+        steps = zip(*(values.tolist() for values in comparison.curve(plan)), strict=True)
+        path = "".join(f"H{chart.x(distance)}V{chart.y(100 * share)}" for distance, share in steps)
+        sample = f"M{_LEFT} {y - 4}h28"
+        chart.parts.append(
+            f'<path class="curve {kind}" d="{sample}M{_LEFT} {_BOTTOM}{path}H{_RIGHT}"/>'
+        )
+        name = f"{kind.capitalize()}, with {text.counted(len(plan.centers), 'center')}"
+        chart.write(_LEFT + 36, y, name, "start", "strong")
+    title = f"{comparison.coverage_title} within it (%)"
+    return chart.svg(text.round_step(longest, 12), comparison.plan.last.title, title)
+
+
+def curve(
+    results: Sequence[Result], title: str, detailed: Container[int], today: float = math.inf
+) -> str:
     """The radius against p. The points of the `detailed` results can be clicked."""
     ps = [result.p for result in results]
     found = [(n, result) for n, result in enumerate(results) if math.isfinite(result.radius)]
     found.sort(key=lambda entry: entry[1].p)
     highest = max((result.radius for _, result in found), default=1.0)
+    highest = max(highest, today) if today < math.inf else highest
     chart = _Chart(min(ps) - 0.5, max(ps) + 0.5, highest, False)
+    if today < math.inf:
+        chart.parts.append(f'<path class="curve today" d="M{_LEFT} {chart.y(today)}H{_RIGHT}"/>')
+        chart.write(_RIGHT, chart.y(today) - 8, f"Today {text.number(today)}", "end", "strong")
     points = " ".join(f"{chart.x(result.p)},{chart.y(result.radius)}" for _, result in found)
     chart.parts.append(f'<polyline class="curve" points="{points}"/>')
     for n, result in found:
@@ -129,4 +147,4 @@ def curve(results: Sequence[Result], title: str, detailed: Container[int]) -> st
         )
         if len(ps) <= 15:
             chart.write(x + 4, y - 12, text.number(result.radius), "start", "strong")
-    return chart.svg(_step(max(ps) - min(ps), 20, 1), "Number of centers, p", title)
+    return chart.svg(text.round_step(max(ps) - min(ps), 20, 1), "Number of centers, p", title)

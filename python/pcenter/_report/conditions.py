@@ -22,7 +22,8 @@ def stated(plan: Plan, with_quotas: bool = False) -> list[tuple[str, str]]:
         shown.append(("Capacity", f"{amount} at each site; {rule}"))
     if with_quotas and plan.quotas:
         asked = [
-            f"{quota.least} {'in' if quota.name else 'of'} {_name(quota)}" for quota in plan.quotas
+            f"{quota.least} {'in' if quota.name else 'of'} {_name(plan, quota)}"
+            for quota in plan.quotas
         ]
         more = f"; and {len(asked) - 12:,} more" * (len(asked) > 12)
         shown.append(("Quotas", f"at least {'; '.join(asked[:12])}{more}"))
@@ -42,19 +43,21 @@ def backup(counts: Positions, exempt_centers: bool) -> str:
     return f"{who}; the radius is the longest trip to the last center that a client needs"
 
 
-def _name(quota: MetQuota) -> str:
-    return text.printable(quota.name) or text.listing(quota.sites, 4)
+def _name(plan: Plan, quota: MetQuota) -> str:
+    return text.printable(quota.name) or plan.list_sites(quota.sites, 4)
 
 
 def quota_table(plan: Plan) -> text.Table:
     quotas = plan.quotas
     columns = {
-        "Quota": [_name(quota) for quota in quotas],
+        "Quota": [_name(plan, quota) for quota in quotas],
         "Sites": [text.amount(len(quota.sites)) for quota in quotas],
         "At least": [text.amount(quota.least) for quota in quotas],
         "Open": [text.amount(len(quota.open)) for quota in quotas],
         "Centers": [
-            (text.listing(quota.open, 12) + " (too few)" * (len(quota.open) < quota.least)).strip()
+            (
+                plan.list_sites(quota.open, 12) + " (too few)" * (len(quota.open) < quota.least)
+            ).strip()
             for quota in quotas
         ],
     }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,11 @@ COLOURS = (
 INK = "#1c2733"
 MUTED = "#66727f"
 ALERT = "#c62828"
+BETTER = "#1b7fb8"
+WORSE = "#d9600f"
+SAME = "#9aa3ad"
+ESSENTIAL = "#f5c518"
+NAMED_COLOURS = ("INK", "MUTED", "ALERT", "BETTER", "WORSE", "SAME", "ESSENTIAL")
 
 _EARTH_KM = 6371.0088
 _NORMS = {"euclidean": 2.0, "manhattan": 1.0, "chebyshev": math.inf}
@@ -25,7 +31,7 @@ _ANGLES = np.linspace(0, 2 * math.pi, 97)
 
 @dataclass(frozen=True)
 class Canvas:
-    """The coordinates as they are drawn."""
+    """The coordinates as they are drawn. A place without a position is a row of NaN."""
 
     clients: Floats
     sites: Floats
@@ -39,10 +45,35 @@ class Canvas:
         if not coordinates.geographic:
             return cls(clients, sites, False, 1.0)
         points = np.concatenate([clients, sites])
-        points[:, 0] = _in_one_piece(points[:, 0])
-        middle = (points[:, 1].min() + points[:, 1].max()) / 2
+        placed = ~np.isnan(points[:, 0])
+        points[placed, 0] = _in_one_piece(points[placed, 0])
+        middle = (points[placed, 1].min() + points[placed, 1].max()) / 2
         aspect = 1 / max(math.cos(math.radians(middle)), 0.1)
         return cls(points[: len(clients)], points[len(clients) :], True, aspect)
+
+    @cached_property
+    def box(self) -> Floats:
+        """The lower left and the upper right corner."""
+        points = np.concatenate([self.clients, self.sites])
+        return np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
+
+    @property
+    def size(self) -> Floats:
+        """Width and height, in units of x."""
+        return np.asarray((self.box[1] - self.box[0]) * (1, self.aspect))
+
+    @property
+    def span(self) -> float:
+        return float(self.size.max())
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether the clients are the sites."""
+        return np.array_equal(self.clients, self.sites, equal_nan=True)
+
+    def nearby(self, x: Floats) -> Floats:
+        """Longitudes on the map's side of the date line."""
+        return x + 360 * np.round((self.box[:, 0].mean() - x) / 360) if self.geographic else x
 
     def outline(self, site: int, distance: float, metric: str) -> Floats:
         """The points at `distance` from a site."""
@@ -80,9 +111,11 @@ def metric_of(
 
     A circle would misstate the reach of travel times, so it is drawn only where it is true.
     """
-    if not len(distances) or not distances.max() > 0:
-        return None
     start, end = coordinates.clients[clients], coordinates.sites[sites]
+    if not len(distances) or not distances.max() > 0 or np.isnan([start, end]).any():
+        return None
+    if coordinates.streets is not None:
+        return None
     with np.errstate(over="ignore", invalid="ignore"):
         if coordinates.geographic:
             lengths = {"great-circle": _great_circle(start, end)}
@@ -110,6 +143,6 @@ def colouring(centers: Floats, aspect: float) -> Positions:
     for center in range(len(COLOURS), len(centers)):
         offsets = centers[:center] - centers[center]
         nearest = np.full(len(COLOURS), math.inf)
-        np.minimum.at(nearest, chosen[:center], np.hypot(offsets[:, 0], offsets[:, 1] * aspect))
+        np.fmin.at(nearest, chosen[:center], np.hypot(offsets[:, 0], offsets[:, 1] * aspect))
         chosen[center] = nearest.argmax()
     return chosen

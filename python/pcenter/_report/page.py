@@ -1,4 +1,4 @@
-"""The report: one HTML file that needs no network. Every label passes through `escape`."""
+"""The report: one HTML file that needs no network. Every label passes through `_text`."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import base64
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from html import escape
 from importlib import resources
 from typing import Any
 
@@ -15,14 +14,27 @@ import numpy as np
 from .._files import PathLike, replacing
 from .._native import __version__
 from .._result import Result
-from . import charts, conditions, text, words
-from .geometry import ALERT, COLOURS, INK, MUTED, Canvas, colouring
-from .plan import Plan
+from . import charts, markup, text, words
+from .choices import Choices
+from .comparison import Comparison
+from .geometry import COLOURS
+from .map_data import map_data
+from .markup import text as _text
+from .plan import NO_CONTEXT, Context, Plan
+from .summary import Subject, Summary, summarise
 
-# A sweep shows each value of p in detail only while the file stays small enough to send.
+# Each of several plans is shown in detail only while the file stays small enough to send.
 _MOST_PLANS = 50
 _MOST_TRIPS = 1_500_000
 _MOST_ROWS = 25
+_MOST_NAMES = 12
+_MOST_CHANGED = 10
+_SCRIPTS = ("drawing.js", "viewport.js", "map.js", "page.js")
+_SWEEP_TITLE = "The radius for each number of centers"
+_NEEDS = (
+    "Essential: proven to be in every plan within the limit, not only in those shown. "
+    "Replaceable: some plan within the limit does without it, though maybe none of those shown."
+)
 _BACKUP_COLUMNS = (
     "The last two columns are of the clients that have the center as a backup, "
     "and the others of those that it is nearest to."
@@ -31,31 +43,32 @@ _BACKUP_COLUMNS = (
 
 def write_report(
     path: PathLike,
-    subject: Plan | Sequence[Result],
+    subject: Subject,
     source: str,
     notes: Sequence[str] = (),
-    unit: str = "",
-    doubts: Sequence[str] = (),
-    quota_names: Sequence[str] = (),
+    context: Context = NO_CONTEXT,
+    layers: Sequence[Any] = (),
 ) -> None:
     """`source` names the input, and `notes` say how it was read and under which conditions.
 
-    The other arguments are for a sweep, since a `Plan` has its own.
+    Only a sweep needs a `context`. `layers` go under the map.
     """
+    choices = subject if isinstance(subject, Choices) else None
     if isinstance(subject, Plan):
-        plans, body = {0: subject}, _plan(0, subject, "h1", True)
-        title = words.verdict(subject).caption
+        plans = {0: subject}
+        title, body = words.verdict(subject).caption, _plan(0, subject, "h1", True)
+    elif isinstance(subject, Choices):
+        plans = dict(enumerate(subject.plans[: _room(subject.answer)]))
+        title, body = subject.verdict().caption, _alternatives(subject, plans)
     else:
-        plans = {n: Plan(subject[n], unit, doubts, quota_names) for n in _detailed(subject)}
-        title = "The radius for each number of centers"
-        # More centers than this gain nothing.
-        first = min(plans, key=lambda n: plans[n].radius)
-        body = f"<h1>{title}</h1>{_doubts(doubts)}{_sweep(subject, plans)}"
-        body += "".join(_plan(n, plan, "h2", n == first) for n, plan in plans.items())
-    style, script = _asset("page.css"), _asset("page.js")
+        plans = {n: Plan(subject[n], *context) for n in _detailed(subject)}
+        title, body = _SWEEP_TITLE, _sweep(subject, plans, context)
+    style, script = _asset("page.css"), "".join(map(_asset, _SCRIPTS))
     policy = f"default-src 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
     # Inside a script element, only "<" can begin markup.
-    data = json.dumps(_map_data(plans), separators=(",", ":")).replace("<", "\\u003c")
+    data = json.dumps(map_data(plans, layers, choices), separators=(",", ":")).replace(
+        "<", "\\u003c"
+    )
     page = f"""<!doctype html>
 <html lang="en">
 <head>
@@ -85,8 +98,8 @@ def write_report(
         scratch.write_bytes(page.encode())
 
 
-def _text(value: object) -> str:
-    return escape(text.printable(value))
+def _hint(words: str) -> str:
+    return f'<p class="hint">{_text(words)}</p>' * bool(words)
 
 
 def _rule(plan: Plan) -> str:
@@ -115,145 +128,146 @@ def _digest(asset: str) -> str:
     return "sha256-" + base64.b64encode(hashlib.sha256(asset.encode()).digest()).decode()
 
 
-def _detailed(results: Sequence[Result]) -> list[int]:
-    found = [n for n, result in enumerate(results) if result.radius < np.inf] or [len(results) - 1]
+def _room(results: Sequence[Result]) -> int:
     backups = results[0].backups
     trips = len(results[0].distances) + (0 if backups is None else backups.size)
-    room = min(len(found), _MOST_PLANS, max(1, _MOST_TRIPS // trips))
+    return min(_MOST_PLANS, max(1, _MOST_TRIPS // trips))
+
+
+def _detailed(results: Sequence[Result]) -> list[int]:
+    found = [n for n, result in enumerate(results) if result.radius < np.inf] or [len(results) - 1]
+    room = min(len(found), _room(results))
     return sorted({found[round(n)] for n in np.linspace(len(found) - 1, 0, room).tolist()})
 
 
 def _table(
-    table: text.Table, attributes: Sequence[str], markup: Mapping[str, Sequence[str]] | None = None
+    table: text.Table,
+    attributes: Sequence[str] = (),
+    before: Mapping[str, Sequence[str]] | None = None,
 ) -> str:
-    """Each row gets its `attributes`. `markup` goes before the text in the columns it names."""
-    before = [(markup or {}).get(name) for name in table.header]
-
-    def cells(tag: str, row: Sequence[str], number: int | None = None) -> str:
-        kinds = ["" if n in table.texts else ' class="number"' for n in range(len(row))]
-        contents = [
-            (marks[number] if marks and number is not None else "") + _text(cell)
-            for marks, cell in zip(before, row, strict=True)
-        ]
-        return "".join(f"<{tag}{k}>{c}</{tag}>" for k, c in zip(kinds, contents, strict=True))
-
-    rows = [f"<tr{attributes[n]}>{cells('td', row, n)}</tr>\n" for n, row in enumerate(table.rows)]
-    long = len(rows) > _MOST_ROWS
-    hint = f'<p class="hint">Scroll the table to see all {len(rows):,} rows.</p>' * long
+    long = len(table.rows) > _MOST_ROWS
+    hint = _hint(f"Scroll the table to see all {len(table.rows):,} rows.") * long
     return (
-        f'<div class="scroll{" long" * long}"><table>'
-        f"<thead><tr>{cells('th', table.header)}</tr></thead>"
-        f"<tbody>{''.join(rows)}</tbody></table></div>{hint}"
+        f'<div class="scroll{" long" * long}">{markup.table(table, attributes, before)}</div>{hint}'
     )
 
 
-def _sweep(results: Sequence[Result], plans: dict[int, Plan]) -> str:
-    hint = "Choose a point or a row to see its plan below."
-    if len(plans) < sum(result.radius < np.inf for result in results):
-        hint += f" To keep the file small, only the {len(plans)} rows in bold have one."
+def _choosable(table: text.Table, plans: Mapping[int, Plan]) -> str:
+    rows = range(len(table.rows))
+    return _table(table, [f' data-choose="{n}" tabindex="0"' * (n in plans) for n in rows])
+
+
+def _only_some(plans: Mapping[int, Plan], results: Sequence[Result]) -> str:
+    is_cut = len(plans) < sum(result.radius < np.inf for result in results)
+    return f" To keep the file small, only the {len(plans)} rows in bold have one." * is_cut
+
+
+def _sweep(results: Sequence[Result], plans: Mapping[int, Plan], context: Context) -> str:
+    hint = "Choose a point or a row to see its plan below." + _only_some(plans, results)
     if any(result.lower_bound < result.radius for result in results):
         hint += " A hollow point is not proven: the best radius lies on the line beneath it."
-    title = words.radius_title(plans[max(plans)])
-    choices = [f' data-choose="{n}" tabindex="0"' * (n in plans) for n in range(len(results))]
+    summary, title = summarise(results, 6, context), words.radius_title(plans[max(plans)])
+    today = np.inf if context.today is None else context.today.plan.radius
+    # More centers than this gain nothing.
+    first = min(plans, key=lambda n: plans[n].radius)
     return (
-        f'<p class="lead">{hint}</p>{_remarks(conditions.stated(plans[max(plans)], True))}'
-        f"<section>{charts.curve(results, title, plans)}</section>"
-        f"<section>{_table(words.sweep_table(results), choices)}</section>"
+        f"<h1>{_SWEEP_TITLE}</h1>{_doubts(context.doubts)}"
+        f'<p class="lead">{hint}</p>{_remarks(summary.remarks)}'
+        f"<section>{charts.curve(results, title, plans, today)}</section>"
+        f"<section>{_choosable(summary.tables['Plans'], plans)}</section>"
+    ) + "".join(_plan(n, plan, "h2", n == first) for n, plan in plans.items())
+
+
+def _alternatives(choices: Choices, plans: Mapping[int, Plan]) -> str:
+    summary = summarise(choices, _MOST_NAMES)
+    hint = "Choose a row to see its plan below." + _only_some(plans, choices.answer)
+    buttons = "".join(f'<button data-choose="{n}">Plan {n + 1}</button>' for n in plans)
+    sections = {
+        "Plans": _choosable(summary.tables["Plans"], plans) + _hint(hint),
+        "Which sites matter": _table(summary.tables["Sites"]) + _hint(_NEEDS),
+    }
+    return (
+        _heading(choices.verdict(), "h1")
+        + _remarks(summary.remarks)
+        + _sections(sections)
+        + f'<nav class="tabs plans" aria-label="Plans">{buttons}</nav>'
+        + "".join(_plan(n, plans[n], "h2", n == min(plans), choices.verdict_of(n)) for n in plans)
     )
 
 
-def _plan(number: int, plan: Plan, heading: str, visible: bool) -> str:
-    verdict = words.verdict(plan)
+def _heading(verdict: words.Verdict, tag: str) -> str:
+    return f"""<{tag}>{_text(verdict.claim)}
+<span class="badge {"proven" if verdict.proven else "open"}">{_text(verdict.standing)}</span>
+</{tag}>
+{_doubts(verdict.doubts)}
+<p class="lead">{_text(" ".join(verdict.sentences))}</p>
+"""
+
+
+def _sections(sections: Mapping[str, str]) -> str:
+    return "".join(f"\n<section><h3>{name}</h3>{body}</section>" for name, body in sections.items())
+
+
+def _plan(
+    number: int, plan: Plan, heading: str, visible: bool, verdict: words.Verdict | None = None
+) -> str:
+    summary, sections = summarise(plan, _MOST_NAMES), {}
+    assert summary.verdict is not None
     figures = "".join(
         f"<div><dt>{_text(name)}</dt><dd>{_text(value)}</dd></div>"
-        for name, value in words.figures(plan)
+        for name, value in summary.figures
     )
-    size = len(plan.centers)
-    section, rows, markup = "", [""] * size, {}
-    if plan.scene.coordinates is not None:
-        section = (
-            '<section><h3>Map</h3><div class="map-slot"></div>'
-            "<noscript>The map needs JavaScript.</noscript></section>"
+    if plan.canvas is not None:
+        sections["Map"] = (
+            '<div class="map-slot"></div><noscript>The map needs JavaScript.</noscript>'
         )
-        canvas = Canvas.of(plan.scene.coordinates)
-        rows = [f' data-center="{slot}" tabindex="0"' for slot in range(size)]
-        markup["Center"] = [
-            '<svg class="swatch" viewBox="0 0 2 2" aria-hidden="true">'
-            f'<circle cx="1" cy="1" r="1" fill="{COLOURS[colour]}"/></svg>'
-            for colour in colouring(canvas.sites[plan.sites], canvas.aspect)
-        ]
-    if plan.capacities is not None:
-        markup["Used"] = [
-            '<svg class="meter" viewBox="0 0 100 12" aria-hidden="true">'
-            f'<path d="M0 0H100V12H0z"/><path class="used" d="M0 0H{100 * used:.1f}V12H0z"/></svg>'
-            for used in np.nan_to_num(plan.shares_used)
-        ]
-    centers = _table(words.center_table(plan), rows, markup)
-    if plan.has_backup:
-        centers += f'<p class="hint">{_BACKUP_COLUMNS}</p>'
-    grey = '<p class="hint">Outliers are grey.</p>' * bool((plan.outlier & (plan.slots >= 0)).any())
-    sections = {"Centers": centers}
+        sections["Map"] += _hint(words.unplaced(plan, _MOST_NAMES))
+    if comparison := Comparison.of(plan):
+        sections |= _against_today(comparison, summary)
+    sections["Centers"] = _centers(plan, summary.tables["Centers"])
     if plan.quotas:
-        sections["Quotas"] = _table(conditions.quota_table(plan), [""] * len(plan.quotas))
+        sections["Quotas"] = _table(summary.tables["Quotas"])
+    grey = _hint("Outliers are grey.") * bool((plan.outlier & (plan.slots >= 0)).any())
     sections["How far clients travel"] = charts.histogram(plan) + grey
     if plan.has_backup and plan.last.counted.any():
         sections[f"How far the {plan.backup_name} is"] = charts.histogram(plan, plan.last)
-    section += "".join(f"\n<section><h3>{h}</h3>{body}</section>" for h, body in sections.items())
     return f"""<article data-plan="{number}"{"" if visible else " hidden"}>
-<{heading}>{_text(verdict.claim)}
-<span class="badge {"proven" if verdict.proven else "open"}">{_text(verdict.standing)}</span>
-</{heading}>
-{_doubts(verdict.doubts)}
-<p class="lead">{_text(" ".join(verdict.sentences))}</p>
-<dl class="figures">{figures}</dl>
-{_remarks([*words.remarks(plan, 12), *conditions.stated(plan)])}
-{section}
+{_heading(verdict or summary.verdict, heading)}<dl class="figures">{figures}</dl>
+{_remarks(summary.remarks)}
+{_sections(sections)}
 </article>
 """
 
 
-def _packed(values: Any, dtype: str) -> str:
-    return base64.b64encode(np.asarray(values).astype(dtype).tobytes()).decode()
-
-
-def _map_data(plans: dict[int, Plan]) -> dict[str, Any] | None:
-    scene = plans[max(plans)].scene
-    if scene.coordinates is None:
-        return None
-    canvas = Canvas.of(scene.coordinates)
-    same = np.array_equal(canvas.clients, canvas.sites)
-    return {
-        "geographic": canvas.geographic,
-        "aspect": canvas.aspect,
-        "style": {"colours": COLOURS, "ink": INK, "muted": MUTED, "alert": ALERT},
-        "clients": _packed(canvas.clients, "<f8"),
-        "clientLabels": [text.printable(label) for label in scene.clients.labels.tolist()],
-        "sites": "" if same else _packed(canvas.sites, "<f8"),
-        "siteLabels": [] if same else [text.printable(s) for s in scene.sites.labels.tolist()],
-        "plans": {n: _plan_data(plan, canvas) for n, plan in plans.items()},
+def _against_today(comparison: Comparison, summary: Summary) -> dict[str, str]:
+    assert summary.today is not None
+    table, remarks = summary.today
+    table = text.Table(["", *table.header[1:]], table.rows, table.texts)
+    sections = {
+        "Against today": _remarks(remarks) + _table(table),
+        "Coverage, today and with the plan": charts.coverage(comparison),
     }
+    for name, group in (("better", comparison.better), ("worse", comparison.worse)):
+        if count := int(group.sum()):
+            cut = f"The {_MOST_CHANGED} largest changes of {count:,}; --out saves every client's."
+            listed = _table(comparison.client_table(group, _MOST_CHANGED))
+            sections[f"Who is {name} off"] = listed + _hint(cut) * (count > _MOST_CHANGED)
+    return sections
 
 
-def _plan_data(plan: Plan, canvas: Canvas) -> dict[str, Any]:
-    centers, has_loads = canvas.sites[plan.sites], plan.capacities is not None
-    return {
-        "unit": text.printable(plan.unit),
-        "labels": [text.printable(label) for label in plan.centers],
-        "sites": plan.sites.tolist(),
-        "centers": _packed(centers, "<f8"),
-        "colours": colouring(centers, canvas.aspect).tolist(),
-        "fixed": plan.fixed.tolist(),
-        "counts": plan.loads.clients.tolist(),
-        "slots": _packed(plan.slots, "<i4"),
-        "distances": _packed(plan.distances, "<f8"),
-        "loads": [conditions.load(plan, n) for n in range(len(centers))] if has_loads else [],
-        "backupSlots": _packed(plan.backup_slots, "<i4"),
-        "backupDistances": _packed(plan.backup_distances, "<f8"),
-        "critical": np.flatnonzero(plan.sets_radius).tolist(),
-        "criticalSlots": plan.last.slots[plan.sets_radius][:20].tolist(),
-        "criticalTitle": plan.critical_title,
-        "lacking": np.flatnonzero(plan.lacks_backup).tolist(),
-        "unserved": np.flatnonzero(~plan.served).tolist(),
-        "reach": [_packed(outline, "<f8") for outline in plan.reach(canvas)],
-        "reachTitle": plan.reach_title,
-    }
+def _centers(plan: Plan, table: text.Table) -> str:
+    rows, before = [], {}
+    if plan.canvas is not None:
+        rows = [f' data-center="{slot}" tabindex="0"' for slot in range(len(plan.centers))]
+        before["Center"] = [
+            '<svg class="swatch" viewBox="0 0 2 2" aria-hidden="true">'
+            f'<circle cx="1" cy="1" r="1" fill="{COLOURS[colour]}"/></svg>'
+            for colour in plan.colours
+        ]
+    if plan.capacities is not None:
+        before["Used"] = [
+            '<svg class="meter" viewBox="0 0 100 12" aria-hidden="true">'
+            f'<path d="M0 0H100V12H0z"/><path class="used" d="M0 0H{100 * used:.1f}V12H0z"/></svg>'
+            for used in np.nan_to_num(plan.shares_used)
+        ]
+    return _table(table, rows, before) + _hint(_BACKUP_COLUMNS) * plan.has_backup

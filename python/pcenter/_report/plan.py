@@ -6,14 +6,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._result import Result, Scene
 from .._types import Floats, Positions
-from . import geometry
+from . import geometry, text
 
 
 @dataclass(frozen=True)
@@ -41,9 +41,28 @@ class MetQuota:
     """At least `least` of `sites` must open, and `open` do. Without a name, `name` is empty."""
 
     name: str
-    sites: list[Any]
+    sites: Positions
     least: int
-    open: list[Any]
+    open: Positions
+
+
+class Today(NamedTuple):
+    """The sites that are open now, and in what way they could not be held to the conditions."""
+
+    plan: Plan
+    caveat: str = ""
+
+
+class Context(NamedTuple):
+    """What a command knows of a result, and the library does not: the rest of a `Plan`."""
+
+    unit: str = ""
+    doubts: Sequence[str] = ()
+    quota_names: Sequence[str] = ()
+    today: Today | None = None
+
+
+NO_CONTEXT = Context()
 
 
 class Plan:
@@ -55,7 +74,9 @@ class Plan:
         unit: str = "",
         doubts: Sequence[str] = (),
         quota_names: Sequence[str] = (),
+        today: Today | None = None,
     ) -> None:
+        self.today = today
         self.answer = answer
         """A `Result`, or what `min_centers` returns."""
         self.doubts = doubts
@@ -92,6 +113,38 @@ class Plan:
         mask[[clients.locate("client", label) for label in labels]] = True
         return mask
 
+    def client_titles(self, clients: Positions) -> list[str]:
+        return text.titles(self.scene.clients, clients)
+
+    def site_titles(self, sites: Positions) -> list[str]:
+        return text.titles(self.scene.sites, sites)
+
+    def list_clients(self, clients: Positions, most: int = 3) -> str:
+        return text.list_places(self.scene.clients, clients, most)
+
+    def list_sites(self, sites: Positions, most: int = 3) -> str:
+        return text.list_places(self.scene.sites, sites, most)
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """The centers as people read them."""
+        return self.site_titles(self.sites)
+
+    @property
+    def captions(self) -> list[str]:
+        return text.captions(self.scene.sites, self.sites)
+
+    @cached_property
+    def canvas(self) -> geometry.Canvas | None:
+        coordinates = self.scene.coordinates
+        return None if coordinates is None else geometry.Canvas.of(coordinates)
+
+    @cached_property
+    def colours(self) -> Positions:
+        """For each center on the map, a position in `COLOURS`."""
+        assert self.canvas is not None
+        return geometry.colouring(self.canvas.sites[self.sites], self.canvas.aspect)
+
     @cached_property
     def loads(self) -> Loads:
         size = len(self.centers)
@@ -123,11 +176,9 @@ class Plan:
 
     @cached_property
     def quotas(self) -> list[MetQuota]:
-        names, at = self._quota_names or [""] * len(self.scene.quotas), self.scene.sites.at
+        names = self._quota_names or [""] * len(self.scene.quotas)
         return [
-            MetQuota(
-                name, at(sites).tolist(), least, at(sites[np.isin(sites, self.sites)]).tolist()
-            )
+            MetQuota(name, sites, least, sites[np.isin(sites, self.sites)])
             for name, (sites, least) in zip(names, self.scene.quotas, strict=True)
         ]
 
@@ -169,6 +220,13 @@ class Plan:
         order = np.argsort(distances)
         within = np.cumsum(demand[order])
         return float(distances[order[np.searchsorted(within, share * within[-1] * (1 - 1e-12))]])
+
+    def coverage(self, distances: Floats) -> Floats:
+        """The share of all demand whose trip in `last` is at most each of `distances`."""
+        order = np.argsort(self.last.distances)
+        within = np.append(0, np.cumsum(self.demand[order]))
+        counts = np.searchsorted(self.last.distances[order], distances, side="right")
+        return np.asarray(within[counts] / within[-1])
 
     @cached_property
     def metric(self) -> str | None:

@@ -15,14 +15,18 @@ from .._extras import require
 from .._files import PathLike, replacing
 from .._instance.routes import warn
 from .._result import Result
-from .._types import Floats
 from . import conditions, text, words
-from .geometry import ALERT, COLOURS, INK, MUTED, Canvas, colouring
-from .plan import Plan
+from .axes import finish, literal, mark_clients, new_axes, note
+from .choices import Choices
+from .comparison import Comparison
+from .geometry import ALERT, COLOURS, INK, MUTED
+from .map_plot import draw_map
+from .plan import NO_CONTEXT, Context, Plan
+from .summary import Subject
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
-_MOST_SPOKES = 1500
-_MOST_NAMES = 25
+_MOST_PANELS = 12
+_COVERAGE_HEIGHT = 4
 _MOST_ROWS = 40
 _MOST_DOTS_A_ROW = 600
 _NO_GLYPH = (
@@ -35,18 +39,50 @@ def plot_result(result: Result, ax: Any = None) -> Any:
     return plot_plan(Plan(result), ax)
 
 
-def plot_plan(plan: Plan, ax: Any = None) -> Any:
-    ax = _new_axes(figure_size(plan)) if ax is None else ax
-    if plan.scene.coordinates is None:
+def plot_plan(plan: Plan, ax: Any = None, layers: Sequence[Any] = ()) -> Any:
+    ax = new_axes(figure_size(plan)) if ax is None else ax
+    if plan.canvas is None:
         _draw_distances(plan, ax)
     else:
-        _draw_map(plan, Canvas.of(plan.scene.coordinates), ax)
-    _finish(ax, words.verdict(plan).caption)
+        draw_map(plan, ax, layers)
+    finish(ax, words.verdict(plan).caption)
     return ax
 
 
-def plot_sweep(results: Sequence[Result], ax: Any = None, unit: str = "") -> Any:
-    ax = _new_axes(figure_size(None)) if ax is None else ax
+def _plot_coverage(comparison: Comparison, ax: Any) -> None:
+    for name, plan, style in (
+        ("Today", comparison.today, {"color": MUTED, "linestyle": (0, (4, 2))}),
+        ("Plan", comparison.plan, {"color": COLOURS[0]}),
+    ):
+        distances, shares = comparison.curve(plan)
+        label = f"{name}, with {text.counted(len(plan.centers), 'center')}"
+        ax.step(distances, 100 * shares, where="post", label=label, **style)
+    ax.set(xlabel=comparison.plan.last.title, ylabel=f"{comparison.coverage_title} within it (%)")
+    ax.set(xlim=(0, None), ylim=(0, 103))
+    ax.grid(axis="y", color="#e4e8ec")
+    finish(ax, "Against today")
+
+
+def _plot_choices(choices: Choices, figure: Any, layers: Sequence[Any]) -> None:
+    """The plans side by side."""
+    plans, (width, height) = choices.plans[:_MOST_PANELS], figure_size(choices.best)
+    if len(plans) < len(choices.plans):
+        warn(f"the plot shows only the first {len(plans)} plans")
+    across = min(len(plans), 2 if len(plans) <= 4 else 3)
+    down = math.ceil(len(plans) / across)
+    figure.set_size_inches(0.85 * width * across, 0.85 * height * down + 0.5)
+    figure.suptitle(literal(choices.verdict().caption), color=INK, fontsize=15, weight="bold")
+    for number, plan in enumerate(plans):
+        ax = figure.add_subplot(down, across, number + 1)
+        if plan.canvas is None:
+            _draw_distances(plan, ax)
+        else:
+            draw_map(plan, ax, layers, choices.essential)
+        finish(ax, choices.verdict_of(number).caption)
+
+
+def plot_sweep(results: Sequence[Result], ax: Any = None, context: Context = NO_CONTEXT) -> Any:
+    ax = new_axes(figure_size(None)) if ax is None else ax
     results = sorted(results, key=lambda result: result.p)
     ps = np.array([result.p for result in results])
     radii = np.array([result.radius for result in results])
@@ -63,27 +99,27 @@ def plot_sweep(results: Sequence[Result], ax: Any = None, unit: str = "") -> Any
         ax.vlines(ps[shown], bounds[shown], radii[shown], COLOURS[1], linewidth=2, label=room)
     if len(ps) <= 15:
         for p, radius in zip(ps[found], radii[found], strict=True):
-            _note(ax, text.number(radius), (p, radius), (4, 7), ha="left")
+            note(ax, text.number(radius), (p, radius), (4, 7), ha="left")
+    if context.today is not None and (radius := context.today.plan.radius) < math.inf:
+        ax.axhline(radius, color=MUTED, linestyle=(0, (4, 2)), label="Today")
     ax.set_xlabel("Number of centers, p")
-    ax.set_ylabel(words.radius_title(Plan(results[0], unit)) if results else "Radius")
+    ax.set_ylabel(words.radius_title(Plan(results[0], *context)) if results else "Radius")
     ax.margins(x=0.09 if len(ps) <= 15 else 0.03, y=0.1)
     ax.set_ylim(bottom=0)
     ax.locator_params(axis="x", integer=True, min_n_ticks=1, nbins=15, steps=[1, 2, 5, 10])
     ax.grid(axis="y", color="#e4e8ec")
-    _finish(ax, "The radius for each number of centers")
+    finish(ax, "The radius for each number of centers")
     return ax
 
 
 def figure_size(plan: Plan | None) -> tuple[float, float]:
     if plan is None:
         return 8, 4.8
-    if plan.scene.coordinates is None:
+    if plan.canvas is None:
         rows = len(plan.centers)
         return 8.5, 2.2 + 0.42 * rows if rows <= _MOST_ROWS else 4.8
-    canvas = Canvas.of(plan.scene.coordinates)
-    width, height = np.ptp(np.concatenate([canvas.clients, canvas.sites]), axis=0)
-    shape = height * canvas.aspect / width if width > 0 else 1
-    return 8.5, float(np.clip(7.6 * shape + 1.3, 4.5, 9))
+    width, height = plan.canvas.size
+    return 8.5, float(np.clip(7.6 * (height / width if width > 0 else 1) + 1.3, 4.5, 9))
 
 
 def check_picture_format(path: str) -> None:
@@ -92,16 +128,23 @@ def check_picture_format(path: str) -> None:
         raise InputError(f"cannot plot to {path}: the name must end in {' or '.join(_PICTURES)}")
 
 
-def save_picture(path: PathLike, subject: Plan | Sequence[Result], unit: str = "") -> None:
-    """Draw without pyplot, so that no display is needed."""
-    plan = subject if isinstance(subject, Plan) else None
-    figure = require("matplotlib.figure", "plotting").Figure(
-        figure_size(plan), layout="constrained"
-    )
-    if isinstance(subject, Plan):
-        plot_plan(subject, figure.add_subplot())
+def save_picture(
+    path: PathLike, subject: Subject, context: Context = NO_CONTEXT, layers: Sequence[Any] = ()
+) -> None:
+    """Draw without pyplot, so that no display is needed. Only a sweep needs a `context`."""
+    width, height = figure_size(subject if isinstance(subject, Plan) else None)
+    figure = require("matplotlib.figure", "plotting").Figure((width, height), layout="constrained")
+    if isinstance(subject, Choices):
+        _plot_choices(subject, figure, layers)
+    elif not isinstance(subject, Plan):
+        plot_sweep(subject, figure.add_subplot(), context)
+    elif comparison := Comparison.of(subject):
+        figure.set_size_inches(width, height + _COVERAGE_HEIGHT)
+        above, below = figure.subplots(2, height_ratios=(height, _COVERAGE_HEIGHT - 1))
+        plot_plan(subject, above, layers)
+        _plot_coverage(comparison, below)
     else:
-        plot_sweep(subject, figure.add_subplot(), unit)
+        plot_plan(subject, figure.add_subplot(), layers)
     figure.get_layout_engine().set(w_pad=0.15, h_pad=0.15)
     with replacing(path) as scratch, warnings.catch_warnings(record=True) as caught:
         figure.savefig(scratch, dpi=150)
@@ -109,154 +152,6 @@ def save_picture(path: PathLike, subject: Plan | Sequence[Result], unit: str = "
     messages = (str(warning.message) for warning in caught)
     for message in dict.fromkeys(_NO_GLYPH if m.startswith("Glyph ") else m for m in messages):
         warn(message)
-
-
-def _new_axes(size: tuple[float, float]) -> Any:
-    return require("matplotlib.pyplot", "plotting").subplots(figsize=size, layout="constrained")[1]
-
-
-def _literal(words: str) -> str:
-    """Matplotlib reads what stands between two dollar signs as mathematics."""
-    return words.replace("$", r"\$")
-
-
-def _finish(ax: Any, title: str) -> None:
-    ax.set_title(
-        _literal(title), loc="left", color=INK, fontsize=12, weight="bold", pad=10, wrap=True
-    )
-    ax.set_axisbelow(True)
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.spines[["left", "bottom"]].set_color("#b8c0c8")
-    ax.tick_params(color="#b8c0c8", labelcolor=INK, labelsize=9)
-    ax.set_xlabel(_literal(ax.get_xlabel()), color=MUTED)
-    ax.set_ylabel(_literal(ax.get_ylabel()), color=MUTED)
-    if not (entries := len(ax.get_legend_handles_labels()[0])):
-        return
-    # A fixed distance below the axes, whatever their height.
-    shift = require("matplotlib.transforms", "plotting").ScaledTranslation
-    below = ax.transAxes + shift(0, -0.55 if ax.get_xlabel() else -0.3, ax.figure.dpi_scale_trans)
-    legend = ax.legend(
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=below,
-        ncols=entries if entries <= 5 else math.ceil(entries / 2),
-        frameon=False,
-        fontsize=9,
-        borderaxespad=0,
-        handletextpad=0.4,
-        columnspacing=1.4,
-    )
-    for handle in legend.legend_handles:
-        if hasattr(handle, "set_sizes"):
-            handle.set_sizes([max(handle.get_sizes().max(initial=0), 24)])
-
-
-def _note(ax: Any, words: str, at: Any, offset: tuple[float, float], **style: Any) -> Any:
-    halo = require("matplotlib.patheffects", "plotting").withStroke(linewidth=2.5, foreground="w")
-    style = {"color": INK, "fontsize": 9, "ha": "center", "zorder": 8, **style}
-    note = ax.annotate(
-        _literal(words), at, offset, textcoords="offset points", path_effects=[halo], **style
-    )
-    note.set_in_layout(False)
-    return note
-
-
-def _draw_map(plan: Plan, canvas: Canvas, ax: Any) -> None:
-    lines = require("matplotlib.collections", "plotting")
-    centers = canvas.sites[plan.sites]
-    palette = require("matplotlib.colors", "plotting").to_rgba_array(COLOURS)
-    colours = palette[colouring(centers, canvas.aspect)]
-    points, slots = canvas.clients[plan.served], plan.slots[plan.served]
-    dense = {"linewidths": 0, "rasterized": len(canvas.clients) > 5000}
-
-    if len(points) <= _MOST_SPOKES:
-        spokes = np.stack([points, centers[slots]], axis=1)
-        ax.add_collection(lines.LineCollection(spokes, colors=colours[slots], lw=0.6, alpha=0.35))
-    ax.scatter(
-        *points.T, s=_dot_sizes(canvas.clients)[plan.served], c=colours[slots], zorder=2, **dense
-    )
-    ax.scatter([], [], s=22, color=COLOURS[0], linewidths=0, label="Client")
-    if not np.array_equal(canvas.sites, canvas.clients) and len(canvas.sites) > len(centers):
-        unused = np.delete(canvas.sites, plan.sites, axis=0)
-        area = float(np.clip(3000 / len(unused), 0.5, 30))
-        style = {"facecolor": "white", "edgecolor": MUTED, "linewidths": min(1, area / 10)}
-        layer = 3 if len(unused) <= _MOST_SPOKES else 1
-        ax.scatter(*unused.T, s=area, marker="D", zorder=layer, label="Site not chosen", **style)
-
-    area = float(np.clip(3000 / len(centers), 8, 90))
-    for marker, chosen, name in (("D", ~plan.fixed, "Center"), ("s", plan.fixed, "Fixed center")):
-        if chosen.any():
-            style = {"edgecolor": INK, "linewidths": min(1.3, area / 25), "marker": marker}
-            ax.scatter(*centers[chosen].T, s=area, c=colours[chosen], zorder=6, **style)
-            ax.scatter([], [], s=45, color=COLOURS[0], label=name, **style)
-    if outlines := plan.reach(canvas):
-        rings = lines.LineCollection(outlines, colors=colours, lw=0.9, linestyles=(0, (4, 2)))
-        ax.add_collection(rings, autolim=False)
-        ax.plot([], [], color=MUTED, lw=0.9, linestyle=(0, (4, 2)), label=plan.reach_title)
-    _mark_clients(plan, ax, canvas.clients, canvas.clients)
-    for client in np.flatnonzero(plan.sets_radius)[:20]:
-        trip = np.stack([canvas.clients[client], centers[plan.last.slots[client]]])
-        ax.plot(*trip.T, color=ALERT, linewidth=1.4, zorder=4)
-    if len(centers) <= _MOST_NAMES:
-        _name_centers(plan, canvas, ax)
-
-    ax.margins(0.07)
-    ax.set_aspect(canvas.aspect, adjustable="datalim")
-    ax.ticklabel_format(useOffset=False, scilimits=(-5, 9))
-    if canvas.geographic:
-        ax.xaxis.set_major_formatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
-        ax.yaxis.set_major_formatter(lambda y, _: _degrees(y, "NS") if abs(y) <= 90 else "")
-
-
-def _dot_sizes(points: Floats) -> Floats:
-    """Small in a crowd, yet visible where alone: remote clients are the ones that matter."""
-    usual = float(np.clip(16_000 / len(points), 0.7, 22))
-    cells = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1) * 99
-    cell = cells.astype(np.int64) @ np.array([100, 1])
-    return np.asarray(np.maximum(usual, 5 / np.bincount(cell)[cell] ** 0.7))
-
-
-def _name_centers(plan: Plan, canvas: Canvas, ax: Any) -> None:
-    """Write each name above its center, or below if another center is just above."""
-    centers = canvas.sites[plan.sites] * (1, canvas.aspect)
-    span = (np.ptp(canvas.clients, axis=0) * (1, canvas.aspect)).max()
-    for slot, (site, center) in enumerate(zip(plan.sites, centers, strict=True)):
-        across, up = (centers - center).T
-        crowded = ((abs(across) < 0.14 * span) & (up > 0) & (up < 0.05 * span)).any()
-        offset = (0, -17 if crowded else 10)
-        name = text.printable(plan.centers[slot], 28)
-        if plan.capacities is not None:
-            name += f" ({conditions.share(plan.shares_used[slot])} full)"
-        _note(ax, name, canvas.sites[site], offset, fontweight="bold")
-
-
-def _degrees(angle: float, sides: str) -> str:
-    angle = round(angle, 8)
-    return f"{abs(angle):.8g}°" + ("" if abs(angle) in (0, 180) else sides[int(angle < 0)])
-
-
-def _mark_clients(plan: Plan, ax: Any, first: Floats, last: Floats) -> None:
-    """Ring the clients that set the radius, and cross those that are not served.
-
-    `first` and `last` are where their trips in `plan.first` and `plan.last` are drawn.
-    """
-    visible = np.isfinite(first[:, 0])
-    ring = {"facecolor": "none", "edgecolor": ALERT, "linewidths": 1.5, "zorder": 5}
-    for points, name, marker in (
-        (last[plan.sets_radius], plan.critical_title, "o"),
-        (first[plan.lacks_backup], "Lacks backup", "s"),
-    ):
-        if len(points):
-            area = 90 if len(points) <= 50 else 20
-            ax.scatter(*points.T, s=area, marker=marker, label=name, **ring)
-    for chosen, name, colour in (
-        (plan.outlier & visible, "Outlier", INK),
-        (~plan.served & ~plan.outlier & visible, plan.unserved_title, ALERT),
-    ):
-        if chosen.any():
-            area = 26 if chosen.sum() <= 50 else 9
-            cross = {"marker": "x", "color": colour, "linewidths": area / 24 + 0.2, "zorder": 5}
-            ax.scatter(*first[chosen].T, s=area, label=name, **cross)
 
 
 def _draw_distances(plan: Plan, ax: Any) -> None:
@@ -302,14 +197,15 @@ def _draw_rows(plan: Plan, ax: Any) -> None:
         ax.scatter(*last[plan.last.counted].T, s=area, label=name, rasterized=is_dense, **style)
     ax.vlines(loads.mean, rows - 0.38, rows + 0.38, color=INK, linewidth=2)
     ax.scatter([], [], color=INK, marker="|", s=110, linewidths=2, label=_mean_title(plan))
-    _mark_clients(plan, ax, np.column_stack([plan.distances, y]), last)
+    mark_clients(plan, ax, np.column_stack([plan.distances, y]), last)
+    titles = text.titles(plan.scene.sites, plan.sites, 34)
     names = [
-        f"{text.printable(label, 34)}\n{'fixed, ' * bool(fixed)}{text.counted(count, 'client')}"
-        for label, fixed, count in zip(plan.centers, plan.fixed, loads.clients, strict=True)
+        f"{label}\n{'fixed, ' * bool(fixed)}{text.counted(count, 'client')}"
+        for label, fixed, count in zip(titles, plan.fixed, loads.clients, strict=True)
     ]
     if plan.capacities is not None:
         names = [f"{name}, load {conditions.load(plan, slot)}" for slot, name in enumerate(names)]
-    ax.set_yticks(rows, [_literal(name) for name in names])
+    ax.set_yticks(rows, [literal(name) for name in names])
     ax.set_ylim(len(rows) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from .._extras import require
 from .._result import Result, to_json
-from .plan import Plan
+from .._types import Positions
+from .comparison import Comparison
+from .plan import NO_CONTEXT, Context, Plan
 
 
 def client_columns(plan: Plan) -> dict[str, Any]:
@@ -26,8 +28,8 @@ def client_columns(plan: Plan) -> dict[str, Any]:
     if scene.weights is not None:
         columns["weight"] = scene.weights
     if scene.coordinates is not None:
-        names = ("longitude", "latitude") if scene.coordinates.geographic else ("x", "y")
-        columns.update(zip(names, scene.coordinates.clients.T, strict=True))
+        axes = ("longitude", "latitude") if scene.coordinates.geographic else ("x", "y")
+        columns.update(zip(axes, scene.coordinates.clients.T, strict=True))
     if plan.result.backups is not None:
         columns["backups_needed"] = plan.backups_needed
         for rank, labels in enumerate(plan.result.backups.T):
@@ -36,10 +38,48 @@ def client_columns(plan: Plan) -> dict[str, Any]:
     if plan.result.loads is not None and plan.capacities is not None:
         for name, values in (("load", plan.result.loads), ("capacity", plan.capacities)):
             columns[f"center_{name}"] = np.where(plan.slots < 0, np.nan, values[plan.slots])
+    if scene.clients.names is not None:
+        columns["client_name"] = scene.clients.names
+    if scene.sites.names is not None:
+        names = np.append(scene.sites.names[plan.sites], np.array(None))
+        columns["center_name"] = names[plan.slots]
+    if scene.coordinates is not None and (snaps := scene.coordinates.client_snaps):
+        columns["node"], columns["snap_distance"] = snaps.nodes, snaps.distances
+    if comparison := Comparison.of(plan):
+        columns.update(comparison.client_columns())
     return columns
 
 
-def sweep_columns(results: Sequence[Result]) -> dict[str, Any]:
+def site_columns(plan: Plan, sites: Positions, noun: str) -> dict[str, Any]:
+    """What a site is, whether it is open or not."""
+    scene = plan.scene
+    columns = {noun: scene.sites.at(sites)}
+    if scene.sites.names is not None:
+        columns[f"{noun}_name"] = scene.sites.names[sites]
+    if scene.coordinates is not None and (snaps := scene.coordinates.site_snaps):
+        columns["node"], columns["snap_distance"] = snaps.nodes[sites], snaps.distances[sites]
+    return columns
+
+
+def center_columns(plan: Plan) -> dict[str, Any]:
+    columns = site_columns(plan, plan.sites, "center") | {
+        "fixed": plan.fixed,
+        "clients": plan.loads.clients,
+        "mean_distance": plan.loads.mean,
+        "farthest": plan.loads.farthest,
+    }
+    if plan.scene.demand is not None:
+        columns["demand"] = plan.loads.demand
+    if plan.has_backup:
+        columns["backup_clients"], columns["backup_farthest"] = plan.backup_loads
+    if plan.capacities is not None:
+        columns["load"], columns["capacity"] = plan.result.loads, plan.capacities
+    if comparison := Comparison.of(plan):
+        columns["new"] = comparison.is_new
+    return columns
+
+
+def sweep_columns(results: Sequence[Result], context: Context = NO_CONTEXT) -> dict[str, Any]:
     def floats(name: str) -> Any:
         return np.array([getattr(result, name) for result in results], np.float64)
 
@@ -57,7 +97,27 @@ def sweep_columns(results: Sequence[Result]) -> dict[str, Any]:
     if any(result.loads is not None for result in results):
         columns["loads"] = [to_json(result.loads) for result in results]
         columns["capacities"] = [to_json(Plan(result).capacities) for result in results]
+    if len(results) and (names := results[0]._scene.sites.names) is not None:
+        columns["center_names"] = [names[result.center_indices].tolist() for result in results]
+    if (today := context.today) is not None:
+        changes = [Comparison(Plan(result, *context), today) for result in results]
+        at = today.plan.scene.sites.at
+        columns["today_radius"] = [today.plan.radius] * len(results)
+        columns["today_mean_distance"] = [today.plan.result.mean_distance] * len(results)
+        columns["opened"] = [at(change.opened).tolist() for change in changes]
+        columns["closed"] = [at(change.closed).tolist() for change in changes]
+        columns["better_off"] = [int(change.better.sum()) for change in changes]
+        columns["worse_off"] = [int(change.worse.sum()) for change in changes]
     return columns
+
+
+def alternatives_columns(plans: Sequence[Result], context: Context = NO_CONTEXT) -> dict[str, Any]:
+    best = set(plans[0].center_indices)
+    return {
+        "plan": np.arange(1, len(plans) + 1),
+        **sweep_columns(plans, context),
+        "new_sites": [len({*plan.center_indices} - best) for plan in plans],
+    }
 
 
 def result_frame(result: Result) -> Any:
@@ -66,3 +126,7 @@ def result_frame(result: Result) -> Any:
 
 def sweep_frame(results: Sequence[Result]) -> Any:
     return require("pandas", "to_frame").DataFrame(sweep_columns(results))
+
+
+def alternatives_frame(plans: Sequence[Result]) -> Any:
+    return require("pandas", "to_frame").DataFrame(alternatives_columns(plans))

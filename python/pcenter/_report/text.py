@@ -8,6 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Decimal
 
+from .._instance.labels import Axis
+from .._types import Positions
+
 _UNPRINTABLE = {"Cc", "Cs", "Zl", "Zp"}
 # These reorder the text around them, so a label could disguise the figures beside it.
 _DIRECTION_MARKS = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
@@ -24,6 +27,12 @@ class Table:
     def of(cls, columns: dict[str, list[str]], texts: tuple[int, ...]) -> Table:
         return cls(list(columns), [list(row) for row in zip(*columns.values(), strict=True)], texts)
 
+    def shortened(self, most: int) -> tuple[Table, int]:
+        """About `most` rows, and how many are left out. A few more are not worth the remark."""
+        if len(self.rows) <= most + 5:
+            return self, 0
+        return Table(self.header, self.rows[:most], self.texts), len(self.rows) - most
+
 
 def printable(label: object, most: int | None = None) -> str:
     """A label on one line, with control characters spelled out, cut to `most` characters."""
@@ -35,6 +44,28 @@ def printable(label: object, most: int | None = None) -> str:
 
 def _is_control(char: str) -> bool:
     return char in _DIRECTION_MARKS or unicodedata.category(char) in _UNPRINTABLE
+
+
+def titles(axis: Axis, positions: Positions, most: int | None = None) -> list[str]:
+    """Each label, after its name if it has one. Either is cut to `most` characters."""
+    labels = [printable(label, most) for label in axis.at(positions).tolist()]
+    if axis.names is None:
+        return labels
+    names = (printable(name, most) for name in axis.names[positions].tolist())
+    pairs = zip(names, labels, strict=True)
+    return [label if name in ("", label) else f"{name} ({label})" for name, label in pairs]
+
+
+def captions(axis: Axis, positions: Positions) -> list[str]:
+    """Titles that are short enough for a map."""
+    return titles(axis, positions, 28)
+
+
+def round_step(span: float, most: int, least: float = 0.0) -> float:
+    """A round step that cuts `span` into at most `most` parts."""
+    rough = max(span / most, 1e-300) if span > 0 else 1.0
+    power = 10.0 ** math.floor(math.log10(rough))
+    return max(least, next(power * n for n in (1, 2, 5, 10) if power * n >= rough))
 
 
 def number(value: float, unit: str = "") -> str:
@@ -89,6 +120,13 @@ def counted(count: int, noun: str) -> str:
 
 
 def listing(labels: Sequence[object], most: int = 3) -> str:
-    names = [printable(label, 200) for label in labels[:most]]
+    return _joined([printable(label, 200) for label in labels[:most]], len(labels))
+
+
+def list_places(axis: Axis, positions: Positions, most: int = 3) -> str:
+    return _joined(titles(axis, positions[:most], 200), len(positions))
+
+
+def _joined(names: list[str], total: int) -> str:
     shown = ("; " if any("," in name for name in names) else ", ").join(names)
-    return shown if len(labels) <= most else f"{shown} and {len(labels) - most:,} more"
+    return shown if total == len(names) else f"{shown} and {total - len(names):,} more"

@@ -13,7 +13,7 @@ from . import conditions, text
 from .plan import Plan
 from .text import Table
 
-_STOPS = {
+STOPS = {
     Status.GAP_LIMIT: "stopped at the gap asked for",
     Status.TIME_LIMIT: "stopped at the time limit",
     Status.INTERRUPTED: "was interrupted",
@@ -69,7 +69,7 @@ def _radius_verdict(plan: Plan) -> Verdict:
     if _is_given(plan):
         if result.status is not Status.EVALUATED:
             doubt = "A better assignment to these centers may exist."
-            sentences.append(f"The search {_STOPS[result.status]}. {doubt}")
+            sentences.append(f"The search {STOPS[result.status]}. {doubt}")
         elif plan.capacities is not None:
             sentences.append("No assignment to these centers has a smaller radius.")
         return Verdict(claim, "as given", False, sentences)
@@ -80,7 +80,7 @@ def _radius_verdict(plan: Plan) -> Verdict:
     bound = text.bound(result.lower_bound, plan.radius, plan.radius_unit)
     limit = f", but none with a radius below {bound} (a gap of {text.percent(result.gap)})"
     sentences.append(
-        f"The search {_STOPS[result.status]}. "
+        f"The search {STOPS[result.status]}. "
         f"A better {choice} may exist{limit if result.lower_bound > 0 else ''}."
     )
     return Verdict(claim, "not proven optimal", False, sentences)
@@ -108,7 +108,7 @@ def _no_radius(plan: Plan) -> Verdict:
         standing = "too few"
     elif status is not Status.EVALUATED:
         standing = "no solution yet"
-        sentences.append(f"The search {_STOPS[status]} before it found {aim}. There may be some.")
+        sentences.append(f"The search {STOPS[status]} before it found {aim}. There may be some.")
     return Verdict(f"{claim} with {centers}", standing, False, sentences)
 
 
@@ -121,7 +121,7 @@ def _count_verdict(plan: Plan) -> Verdict:
         sentences = [_promise(plan), "No allowed choice does that with fewer sites."]
         return Verdict(claim, "proven fewest", True, sentences)
     doubt = (
-        f"The search {_STOPS[answer.status]}. Fewer sites may do, but it takes at least "
+        f"The search {STOPS[answer.status]}. Fewer sites may do, but it takes at least "
         f"{answer.lower_bound:,}."
     )
     return Verdict(claim, "not proven fewest", False, [_promise(plan), doubt])
@@ -183,20 +183,20 @@ def remarks(plan: Plan, most: int) -> list[tuple[str, str]]:
     if plan.radius == math.inf:
         stranded = (plan.slots < 0) & (plan.capacities is None)
         return [
-            (name, text.listing(plan.scene.clients.at(np.flatnonzero(chosen)).tolist(), most))
+            (name, plan.list_clients(np.flatnonzero(chosen), most))
             for name, chosen in (("No route", stranded), ("Lacking backup", plan.lacks_backup))
             if chosen.any()
         ]
-    critical = text.listing(result.critical_clients, most)
+    critical = plan.list_clients(np.flatnonzero(plan.critical), most)
     if len(result.critical_clients) == 1:
         client = int(plan.critical.argmax())
         distance = text.number(plan.last.distances[client], plan.unit)
         role = f"its {plan.backup_name} " * bool(plan.backups_needed[client])
-        center = text.listing([plan.centers[plan.last.slots[client]]])
+        center = plan.list_sites(plan.sites[plan.last.slots[[client]]])
         critical += f", {distance} from {role}{center}"
     shown.append(("Radius set by", critical))
     if result.outliers:
-        outliers = text.listing(result.outliers, most)
+        outliers = plan.list_clients(np.flatnonzero(plan.outlier), most)
         if plan.scene.demand is not None:
             outliers += f" (demand {text.amount(float(plan.demand[plan.outlier].sum()))})"
         shown.append(("Outliers", outliers))
@@ -213,13 +213,46 @@ def remarks(plan: Plan, most: int) -> list[tuple[str, str]]:
     return shown
 
 
+def snapping(plan: Plan) -> list[tuple[str, str]]:
+    """How far points were moved onto a network."""
+    if (coordinates := plan.scene.coordinates) is None:
+        return []
+    moves = []
+    for axis, snaps in (
+        (plan.scene.clients, coordinates.client_snaps),
+        (plan.scene.sites, coordinates.site_snaps),
+    ):
+        if snaps is not None:
+            mean, most = (
+                text.number(round(float(length)) if snaps.unit else float(length), snaps.unit)
+                for length in (snaps.distances.mean(), snaps.distances.max())
+            )
+            farthest = text.list_places(axis, np.array([snaps.distances.argmax()]))
+            moves.append(f"{axis.noun}s moved {mean} on average and at most {most} ({farthest})")
+    return [("Snapped to nodes", f"{'; '.join(moves)}; trips leave this out")] * bool(moves)
+
+
+def unplaced(plan: Plan, most: int) -> str:
+    """Who is missing from the map."""
+    assert plan.canvas is not None
+    parts = []
+    for axis, noun, positions in (
+        (plan.scene.clients, "client", np.flatnonzero(np.isnan(plan.canvas.clients[:, 0]))),
+        (plan.scene.sites, "center", plan.sites[np.isnan(plan.canvas.sites[plan.sites, 0])]),
+    ):
+        if len(positions):
+            names = f" ({text.list_places(axis, positions, most)})" if most else ""
+            parts.append(text.counted(len(positions), noun) + names)
+    return f"Not on the map, for want of a position: {' and '.join(parts)}." * bool(parts)
+
+
 def center_table(plan: Plan) -> Table:
     loads = plan.loads
     unit = f" ({plan.unit})" if plan.unit else ""
     columns = {
         "Center": [
-            text.printable(label) + " (fixed)" * bool(fixed)
-            for label, fixed in zip(plan.centers, plan.fixed, strict=True)
+            title + " (fixed)" * bool(fixed)
+            for title, fixed in zip(plan.titles, plan.fixed, strict=True)
         ],
         "Clients": [text.amount(count) for count in loads.clients.tolist()],
     }
@@ -263,10 +296,12 @@ def sweep_table(results: Sequence[Result], most_centers: int = 6) -> Table:
             for result, shown in zip(results, found, strict=True)
         ]
     columns["Status"] = [_STATES[result.status] for result in results]
-    lists = ("Set by", "critical_clients", 1), ("Centers", "centers", most_centers)
-    for title, name, most in lists:
-        columns[title] = [
-            text.listing(getattr(result, name), most) if shown else ""
-            for result, shown in zip(results, found, strict=True)
-        ]
+    columns["Set by"], columns["Centers"] = [], []
+    for result, shown in zip(results, found, strict=True):
+        clients, sites = result._scene.clients, np.array(result.center_indices, np.int64)
+        critical = [clients.locate("client", one) for one in result.critical_clients * shown]
+        columns["Set by"].append(text.list_places(clients, np.array(critical, np.int64), 1))
+        columns["Centers"].append(
+            text.list_places(result._scene.sites, sites, most_centers) * shown
+        )
     return Table.of(columns, tuple(range(len(columns) - 3, len(columns))))
