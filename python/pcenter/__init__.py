@@ -29,12 +29,28 @@ from ._stats import Progress, Stats
 # These load on first use, to keep the import quick.
 _LAZY = {
     "._io": ("read", "read_values"),
-    "._planning": ("MinCentersResult", "Sweep", "evaluate", "min_centers", "sweep"),
+    "._planning": (
+        "Alternatives",
+        "MinCentersResult",
+        "Sweep",
+        "alternatives",
+        "evaluate",
+        "min_centers",
+        "sweep",
+    ),
 }
 
 if _typing.TYPE_CHECKING:
     from ._io import read, read_values
-    from ._planning import MinCentersResult, Sweep, evaluate, min_centers, sweep
+    from ._planning import (
+        Alternatives,
+        MinCentersResult,
+        Sweep,
+        alternatives,
+        evaluate,
+        min_centers,
+        sweep,
+    )
 else:
 
     def __getattr__(name: str) -> object:
@@ -49,6 +65,7 @@ else:
 
 
 __all__ = [
+    "Alternatives",
     "Certificate",
     "CertificateError",
     "InfeasibleError",
@@ -67,6 +84,7 @@ __all__ = [
     "Status",
     "Sweep",
     "__version__",
+    "alternatives",
     "bounds",
     "evaluate",
     "formulate",

@@ -69,11 +69,12 @@ def upper_bound(variant: Variant, run: Run) -> None:
             floor = subproblem.next_radius()
 
 
-def find_cover(variant: Variant, run: Run, radius: float) -> Positions | None:
-    """Centers that reach the finite `radius`, or None if provably none do.
-
-    The run's bounds are left alone, so that one run can ask about several p.
-    """
+def decide(variant: Variant, run: Run, radius: float, work: float = math.inf) -> Outcome:
+    """As `RowGeneration.decide`. The run's bounds are left alone, so it can ask again."""
     with closing(variant):
-        reached = RowGeneration(variant, run, reports=False).decide(radius)
-        return variant.centers if reached else None
+        return RowGeneration(variant, run, reports=False).decide(radius, work)
+
+
+def find_cover(variant: Variant, run: Run, radius: float) -> Positions | None:
+    """Centers that reach the finite `radius`, or None if provably none do."""
+    return None if decide(variant, run, radius) is Outcome.REFUTED else variant.centers

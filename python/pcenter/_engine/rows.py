@@ -60,21 +60,25 @@ class RowGeneration:
             outcome = self.settle(subproblem, subproblem.search(PARAMETERS.search * work))
         return outcome
 
-    def decide(self, radius: float) -> bool:
-        """Whether the finite `radius` can be reached. If so, the incumbent reaches it."""
-        effort = 1.0
-        if self.run.lower_bound > radius:
-            return False
+    def decide(self, radius: float, work: float = math.inf) -> Outcome:
+        """Whether the incumbent has REACHED the finite `radius`, or that is REFUTED. It stays
+        OPEN if about `work` steps do not tell."""
+        run, effort = self.run, 1.0
+        end = run.work + work
+        if run.lower_bound > radius:
+            return Outcome.REFUTED
         while self.variant.radius > radius:
+            if run.work > end:
+                return Outcome.OPEN
             subproblem = self.ask(radius)
             outcome = self.heuristic_pass(subproblem, effort)
-            while outcome is Outcome.OPEN and not subproblem.is_outdated:
+            while outcome is Outcome.OPEN and not subproblem.is_outdated and run.work <= end:
                 outcome = self.exact_pass(subproblem, effort)
                 effort = min(effort * PARAMETERS.effort_growth, PARAMETERS.most_effort)
             if outcome is Outcome.REFUTED:
-                return False
+                return outcome
             effort = max(1, effort / PARAMETERS.effort_decay)
-        return True
+        return Outcome.REACHED
 
     def settle(self, subproblem: Subproblem, outcome: Outcome) -> Outcome:
         """Check a candidate, or turn a refutation into a bound."""

@@ -79,6 +79,24 @@ class Problem:
     def relocate(self, centers: Positions, earlier: int, control: Control) -> Positions: ...
     def farthest_first(self, centers: Positions, p: int, control: Control) -> Positions: ...
 
+# exchange.rs
+
+@final
+class Exchange:
+    def __new__(
+        cls, problem: Problem, sites: Positions, radius: float, control: Control
+    ) -> Exchange: ...
+    def forced(self) -> Positions: ...
+    def depart(
+        self,
+        start: Positions,
+        others: list[Positions],
+        costs: Floats,
+        patience: int,
+        seed: int,
+        control: Control,
+    ) -> Positions: ...
+
 # master.rs
 
 @final

@@ -132,9 +132,18 @@ class MinCentersResult:
         """A pandas frame with one row for each client."""
         return self.evaluation.to_frame()
 
+    def to_geodataframe(self) -> Any:
+        """As `Result.to_geodataframe`."""
+        return self.evaluation.to_geodataframe()
+
     def plot(self, ax: Any = None) -> Any:
         """As `Result.plot`."""
         return self.evaluation.plot(ax)
+
+    def _repr_html_(self) -> str:
+        from .._report import result_html
+
+        return result_html(self)
 
     def __repr__(self) -> str:
         return (

@@ -54,6 +54,11 @@ class Sweep(Sequence[Result]):
 
         return plot_sweep(self._results, ax)
 
+    def _repr_html_(self) -> str:
+        from .._report import sweep_html
+
+        return sweep_html(self._results)
+
     def __repr__(self) -> str:
         lines = [f"  p={r.p}: radius={r.radius!r}, status={r.status.value!r}\n" for r in self]
         return f"Sweep(\n{''.join(lines)})"

@@ -6,6 +6,7 @@ mod capacity;
 mod control;
 mod convert;
 mod distances;
+mod exchange;
 mod file;
 mod master;
 mod outliers;
@@ -29,6 +30,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     sources::register(module)?;
     table::register(module)?;
     distances::register(module)?;
+    exchange::register(module)?;
     master::register(module)?;
     problem::register(module)?;
     question::register(module)?;

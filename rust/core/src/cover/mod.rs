@@ -3,6 +3,7 @@
 //! In a cover matrix, rows are clients and columns are sites.
 
 pub mod dominance;
+mod exchange;
 mod master;
 mod matrix;
 mod multicover;
@@ -11,6 +12,7 @@ mod question;
 mod search;
 mod supersets;
 
+pub use exchange::Exchange;
 pub use master::Master;
 pub use matrix::CoverMatrix;
 pub use question::Question;

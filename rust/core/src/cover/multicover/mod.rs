@@ -9,4 +9,4 @@ mod reduction;
 mod tests;
 
 pub(super) use centers::{columns_like, recenter};
-pub(super) use question::{build, useful_sites};
+pub(super) use question::{build, build_whole, useful_sites};

@@ -1,8 +1,9 @@
 //! The rows of clients and quotas at one radius.
 
-use super::reduction::{Row, reduce};
+use super::reduction::{Row, needed_rows, reduce};
 use crate::bits::{BitRows, BitSet};
 use crate::control::{Control, Stopped};
+use crate::cover::CoverMatrix;
 use crate::cover::question::Reduced;
 use crate::needs::Needs;
 use crate::parameters::reduction::{FEW_SITES, MOST_LAYERS};
@@ -36,9 +37,6 @@ pub fn useful_sites(
 }
 
 /// The reduced matrix of `clients` and all quotas, among the ascending usable `sites`.
-///
-/// A client needs one site more than its backup. Its own site counts for all of its backups, and
-/// for one more if it is within the radius. What the fixed sites give is taken off.
 pub fn build(
     problem: &Problem,
     needs: &Needs,
@@ -47,6 +45,39 @@ pub fn build(
     radius: f64,
     control: &Control,
 ) -> Result<Reduced, Stopped> {
+    let (rows, bits) = rows(problem, needs, clients, &sites, radius, control)?;
+    reduce(rows, sites, bits, control)
+}
+
+/// The same matrix with a column for each of `sites`, dominated or not.
+pub fn build_whole(
+    problem: &Problem,
+    needs: &Needs,
+    clients: &[u32],
+    sites: &[u32],
+    radius: f64,
+    control: &Control,
+) -> Result<CoverMatrix, Stopped> {
+    let (rows, bits) = rows(problem, needs, clients, sites, radius, control)?;
+    let kept = needed_rows(&rows, &bits, control)?;
+    let columns = bits.transpose_in_parallel(&kept, control)?;
+    let rows = || kept.iter().map(|&row| rows[row as usize]);
+    let column_of = |site| sites.partition_point(|&other| other < site) as u32;
+    let own = |row: Row| row.own.map(|(site, coefficient)| (column_of(site), coefficient));
+    Ok(CoverMatrix::from_bits(&bits.select(&kept), &columns, control)?
+        .with_needs(rows().map(|row| row.need).collect(), &rows().map(own).collect::<Vec<_>>()))
+}
+
+/// A client needs one site more than its backup. Its own site counts for all of its backups, and
+/// for one more if it is within the radius. What the fixed sites give is taken off.
+fn rows(
+    problem: &Problem,
+    needs: &Needs,
+    clients: &[u32],
+    sites: &[u32],
+    radius: f64,
+    control: &Control,
+) -> Result<(Vec<Row>, BitRows), Stopped> {
     let fixed = BitSet::of(problem.num_sites(), problem.fixed());
     let given = match problem.fixed() {
         [] => vec![0; clients.len()],
@@ -58,7 +89,7 @@ pub fn build(
     };
     let mut rows: Vec<Row> = clients.iter().zip(given).filter_map(row).collect();
     let unserved: Vec<u32> = rows.iter().map(|row| row.name).collect();
-    let within = problem.coverage(&unserved, &sites, radius, control)?;
+    let within = problem.coverage(&unserved, sites, radius, control)?;
 
     let column_of = |site: u32| sites.binary_search(&site).ok().map(|column| column as u32);
     let mut bits = BitRows::new(sites.len());
@@ -85,5 +116,5 @@ pub fn build(
             control.count(20 * quota.sites.len());
         }
     }
-    reduce(rows, sites, bits, control)
+    Ok((rows, bits))
 }

@@ -130,7 +130,7 @@ fn intersect(shared: &mut Vec<Word>, other: &[Word]) -> u32 {
 ///
 /// A row is satisfied whenever one that lies within it, and needs as much, is. A row with a
 /// coefficient above 1 may be satisfied by fewer columns, and so takes no part.
-fn needed_rows(rows: &[Row], bits: &BitRows, control: &Control) -> Result<Vec<u32>, Stopped> {
+pub fn needed_rows(rows: &[Row], bits: &BitRows, control: &Control) -> Result<Vec<u32>, Stopped> {
     let need = |&row: &u32| rows[row as usize].need;
     let all = 0..rows.len() as u32;
     let (mut plain, mut kept): (Vec<u32>, Vec<u32>) =

@@ -1,0 +1,170 @@
+"""Plans that are unlike each other. It is all heuristic, and proves nothing.
+
+Two plans differ by the number of one's sites that the other does not open. Where that is equal,
+as it is when sites are dense, they differ by the mean change of the clients' trips.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import _native
+from .._problem import NO_SITES
+from .._run import Run
+from .._types import Floats, Positions
+from .parameters import ALTERNATIVES
+from .pool import Plan, Pool
+
+_BLOCK_CELLS = 1 << 22
+
+
+def diversify(pool: Pool, run: Run, count: int) -> None:
+    """Fill the pool, with each next plan as unlike the nearest of those before it as may be."""
+    chosen, twins = [pool.best], _Twins(pool, run)
+    has_swaps = pool.exchange(run) is not None
+    while len(chosen) < count:
+        run.control.check()
+        plan = twins.avoid(chosen)
+        if plan is None:
+            plan = _swap(pool, run, chosen[-1], chosen, twins) if has_swaps else None
+            plan = plan or _forbid(pool, run, chosen)
+        if plan in chosen:
+            break
+        chosen.append(plan)
+    # An early plan has taken the sites that suited it, whatever that left for the later ones.
+    if has_swaps and 2 < len(chosen) <= ALTERNATIVES.most_revisited and not twins.are_avoided:
+        for at in range(1, len(chosen)):
+            chosen[at] = _swap(pool, run, chosen[at], chosen[:at] + chosen[at + 1 :], twins)
+
+
+def _uses(pool: Pool, plans: list[Plan]) -> Positions:
+    return np.bincount(np.concatenate([plan.centers for plan in plans]), minlength=pool.num_sites)
+
+
+def _overlaps(pool: Pool, plan: Plan, others: list[Plan]) -> Positions:
+    is_open = np.zeros(pool.num_sites, bool)
+    is_open[plan.centers] = True
+    return np.count_nonzero(is_open[np.array([other.centers for other in others])], axis=1)
+
+
+def _swap(pool: Pool, run: Run, start: Plan, others: list[Plan], twins: _Twins) -> Plan:
+    costs = _uses(pool, others) + twins.nearness(others)
+    return pool.swap(run, start, [other.centers for other in others], costs)
+
+
+def _forbid(pool: Pool, run: Run, chosen: list[Plan]) -> Plan:
+    """Forbids ever more of the sites shared with the nearest plan, in groups that halve when the
+    engine finds no plan without them."""
+    uses, work = _uses(pool, chosen), ALTERNATIVES.attempt * pool.solve_work
+    end = run.work + max(ALTERNATIVES.attempts * pool.solve_work, ALTERNATIVES.least_attempts)
+    answer = pool.ask(run, np.flatnonzero((uses > 0) & ~pool.is_essential), work)
+    if isinstance(answer, Plan):
+        return answer
+    plan, forbidden, is_kept = pool.best, NO_SITES, pool.is_essential.copy()
+    found, size = [plan], len(plan.centers)
+    while run.work < end:
+        nearest = chosen[_overlaps(pool, plan, chosen).argmax()]
+        shared = pool.rng.permutation(np.intersect1d(plan.centers, nearest.centers))
+        shared = shared[~is_kept[shared]]
+        group = shared[np.argsort(-uses[shared], kind="stable")[:size]]
+        if not len(group):
+            break
+        answer = pool.ask(run, np.append(forbidden, group), work, start=plan.centers)
+        if isinstance(answer, Plan):
+            plan, forbidden, size = answer, np.append(forbidden, group), 2 * len(group)
+            found.append(plan)
+        else:
+            is_kept[group], size = len(group) == 1, max(len(group) // 2, 1)
+    return min(found, key=lambda plan: int(_overlaps(pool, plan, chosen).max()))
+
+
+class _Twins:
+    """A center's twins are the sites nearest to its nearest client: a table tells no more."""
+
+    def __init__(self, pool: Pool, run: Run) -> None:
+        self._pool, self._run = pool, run
+        p = pool.problem.free
+        is_quick = p * pool.num_sites <= max(ALTERNATIVES.twin_cells, pool.solve_work)
+        self._most = int(ALTERNATIVES.twin_share * pool.num_sites / p) if is_quick else 0
+        self._avoided = self._most
+        self._lists: dict[Plan, Positions] = {}
+
+    @property
+    def are_avoided(self) -> bool:
+        return self._avoided >= ALTERNATIVES.fewest_twins
+
+    def avoid(self, plans: list[Plan]) -> Plan | None:
+        """A plan without their centers, or as many of each one's twins as it can do without."""
+        pool = self._pool
+        while self.are_avoided:
+            is_near = _uses(pool, plans) > 0
+            for plan in plans:
+                is_near[self._of(plan)[:, : self._avoided]] = True
+            is_near[pool.problem.fixed] = is_near[pool.problem.forbidden] = False
+            forbidden = np.flatnonzero(is_near & ~pool.is_essential)
+            # From the best plan, the search would only step around the twins.
+            start = pool.rng.choice(pool.problem.usable(), 1)
+            answer = pool.ask(
+                self._run, forbidden, ALTERNATIVES.attempt * pool.solve_work, start=start
+            )
+            if isinstance(answer, Plan):
+                return answer
+            self._avoided //= ALTERNATIVES.twin_decay
+        return None
+
+    def nearness(self, plans: list[Plan]) -> Floats:
+        """For each site, from 0 up to 1/2 for the nearest twin of a center of every plan."""
+        nearness = np.zeros(self._pool.num_sites)
+        if self._most >= ALTERNATIVES.fewest_twins:
+            for plan in plans:
+                nearness[self._of(plan)] += np.linspace(0.5 / len(plans), 0, self._most, False)
+        return nearness
+
+    def _of(self, plan: Plan) -> Positions:
+        """A row for each center that has a client, the nearest twin first."""
+        if plan not in self._lists:
+            problem, control = self._pool.problem, self._run.control
+            slots, distances = problem.native.nearest(plan.centers, control)
+            order = np.argsort(distances, kind="stable")
+            anchors = order[np.unique(slots[order], return_index=True)[1]]
+            lists = []
+            step = max(1, _BLOCK_CELLS // self._pool.num_sites)
+            for first in range(0, len(anchors), step):
+                rows = problem.instance._source.native.rows(anchors[first : first + step], control)
+                near = np.argpartition(rows, self._most, axis=1)[:, : self._most]
+                ranks = np.argsort(np.take_along_axis(rows, near, 1), axis=1, kind="stable")
+                lists.append(np.take_along_axis(near, ranks, 1))
+            self._lists[plan] = np.concatenate(lists)
+        return self._lists[plan]
+
+
+def select(pool: Pool, count: int, control: _native.Control) -> list[Plan]:
+    """The best plan and others of the pool, so that the two most alike differ as much as may be:
+    farthest first, and then exchanges."""
+    plans = [pool.best, *(plan for plan in pool.plans if plan is not pool.best)]
+    if len(plans) <= count or count == 1:
+        return plans[:count]
+    num_clients = pool.problem.instance.shape[0]
+    sample = np.arange(0, num_clients, num_clients // ALTERNATIVES.compared_clients + 1)
+    trips = np.array([pool.problem.native.trips(one.centers, control, sample)[1] for one in plans])
+    # As shares of the limit, the change of the trips counts for less than one site.
+    trips = np.minimum(trips, pool.limit) / (pool.limit or 1) / 2
+
+    def differences(at: int) -> Floats:
+        sites = pool.problem.free - _overlaps(pool, plans[at], plans)
+        return np.asarray(sites + abs(trips - trips[at]).mean(axis=1))
+
+    chosen, rows = [0], [differences(0)]
+    nearest = rows[0]
+    while len(chosen) < count:
+        chosen.append(int(nearest.argmax()))
+        rows.append(differences(chosen[-1]))
+        nearest = np.minimum(nearest, rows[-1])
+    is_gaining = count <= ALTERNATIVES.most_revisited
+    while is_gaining:
+        is_gaining = False
+        for slot in range(1, count):
+            nearest = np.min(rows[:slot] + rows[slot + 1 :], axis=0)
+            if nearest[other := int(nearest.argmax())] > nearest[chosen[slot]]:
+                chosen[slot], rows[slot], is_gaining = other, differences(other), True
+    return [plans[at] for at in chosen]

@@ -1,0 +1,167 @@
+"""The plans found within the radius limit, and the one way to ask for another."""
+
+from __future__ import annotations
+
+import math
+import sys
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .. import _engine, _native
+from .._engine import Outcome
+from .._errors import PCenterError
+from .._method import Method
+from .._problem import NO_SITES, Problem
+from .._run import Run, steps
+from .._types import Floats, Positions
+from .parameters import ALTERNATIVES
+
+
+def widened(radius: float, within: float) -> float:
+    """``(1 + within) * radius`` of the decimals that they print as: 15% over 100 is 115."""
+    if radius == math.inf:
+        return radius
+    product = (1 + Fraction(repr(within))) * Fraction(repr(radius))
+    return float(product) if product < sys.float_info.max else sys.float_info.max
+
+
+@dataclass(eq=False)
+class Plan:
+    centers: Positions
+    """Ascending, without the fixed sites, and exactly as many as may open."""
+    radius: float
+    assignment: Positions | None = None
+
+
+class Pool:
+    """Distinct plans within `limit`, which falls if one of them beats the best.
+
+    It is never below the true limit, since the best radius is never below the optimum. So what is
+    refuted at the limit stays refuted.
+    """
+
+    def __init__(self, problem: Problem, given: dict[str, Any], how: Method, within: float) -> None:
+        self.problem, self.within, self._given, self._how = problem, within, given, how
+        self.rng = np.random.default_rng(how.seed)
+        self.num_sites = problem.instance.shape[1]
+        self.best, self.limit, self.lower_bound = Plan(NO_SITES, math.inf), math.inf, 0.0
+        self._plans: dict[bytes, Plan] = {}
+        self.is_essential = np.zeros(self.num_sites, bool)
+        """Proven, of the sites that are not fixed."""
+        self.witnesses = NO_SITES
+        self.solve_work = ALTERNATIVES.least_solve
+        self._exchange: tuple[float, _native.Exchange | None] = (math.inf, None)
+
+    @property
+    def plans(self) -> list[Plan]:
+        return list(self._plans.values())
+
+    def __len__(self) -> int:
+        return len(self._plans)
+
+    @property
+    def proven_limit(self) -> float:
+        """A plan within this is within the true limit too, whatever the optimum is."""
+        return widened(self.lower_bound, self.within)
+
+    def add(self, plan: Plan) -> Plan:
+        """Keep a plan, unless its centers are known with as good a radius."""
+        if plan.radius > self.limit or len(plan.centers) != self.problem.free:
+            raise PCenterError("internal error: a plan exceeds the limit, or lacks centers")
+        known = self._plans.get(key := plan.centers.tobytes())
+        if known is not None and known.radius <= plan.radius:
+            return known
+        self._plans[key] = plan
+        if plan.radius < self.best.radius or len(self) == 1:
+            self.best, self.limit = plan, widened(plan.radius, self.within)
+            self._plans = {key: one for key, one in self._plans.items() if one.radius <= self.limit}
+        return plan
+
+    def common(self, radius: float) -> Positions:
+        """The usable sites, not proven essential, that no plan within `radius` goes without."""
+        found = [plan.centers for plan in self._plans.values() if plan.radius <= radius < math.inf]
+        sites = found[0] if found else self.problem.usable()
+        counts = np.bincount(np.concatenate([NO_SITES, *found]), minlength=self.num_sites)
+        return sites[(counts[sites] == len(found)) & ~self.is_essential[sites]]
+
+    def ask(
+        self,
+        run: Run,
+        forbidden: Positions,
+        work: float,
+        *,
+        fixed: Positions = NO_SITES,
+        start: Positions | None = None,
+        radius: float = math.inf,
+    ) -> Plan | Outcome:
+        """A plan within the limit and `radius` that also keeps to these sites. Without one, that
+        is REFUTED, or OPEN after about `work` steps."""
+        run.control.check()
+        base = self.problem
+        if self.num_sites - len(base.forbidden) - len(forbidden) < base.free + len(base.fixed):
+            # The problem would make do with fewer centers, and that is no plan.
+            return Outcome.REFUTED
+        # Every plan within the limit has the essential sites, so fixing them loses none.
+        fixed = np.union1d(fixed, np.flatnonzero(self.is_essential))
+        sites = {
+            "fixed": np.union1d(base.fixed, fixed),
+            "forbidden": np.union1d(base.forbidden, forbidden),
+        }
+        problem = Problem(base.instance, base.p, run.control, **(self._given | sites))
+        is_usable = np.ones(self.num_sites, bool)
+        is_usable[fixed] = is_usable[forbidden] = False
+        start = self.best.centers if start is None else start
+        aside = run.aside()
+        aside.witnesses, aside.seed = self.witnesses, int(self.rng.integers(2**63))
+        variant = self._how.variant(problem, aside, start[is_usable[start]][: problem.free])
+        outcome = _engine.decide(variant, aside, min(radius, self.limit), work)
+        self.witnesses = aside.witnesses
+        if outcome is not Outcome.REACHED:
+            return outcome
+        centers = problem.native.farthest_first(variant.centers, problem.free, run.control)
+        centers = np.sort(np.concatenate([centers, fixed]))
+        if aside.assignment is not None:
+            # The variant has checked its plan.
+            return self.add(Plan(centers, aside.radius, aside.assignment))
+        return self.add(Plan(centers, base.radius(centers, run.control)))
+
+    def exchange(self, run: Run) -> _native.Exchange | None:
+        """The cover matrix of all clients and sites, if a cover is a plan and the matrix small."""
+        problem = self.problem
+        if self._exchange[0] != self.limit:
+            sites, exchange = problem.usable(), None
+            if not problem.outliers and problem.capacity is None and self._are_few(sites, run):
+                exchange = _native.Exchange(problem.native, sites, self.limit, run.control)
+                # It has every usable site, so a row that needs one of them needs it in any plan.
+                self.is_essential[exchange.forced()] = True
+            self._exchange = self.limit, exchange
+        return self._exchange[1]
+
+    def _are_few(self, sites: Positions, run: Run) -> bool:
+        """Whether the pairs of a client and a site within the limit are."""
+        most = max(ALTERNATIVES.few_pairs, self.solve_work / ALTERNATIVES.pair_work)
+        most, num_clients = min(most, ALTERNATIVES.most_pairs), self.problem.instance.shape[0]
+        if num_clients * len(sites) <= most:
+            return True
+        sample = self.rng.integers(num_clients, size=ALTERNATIVES.sampled_clients)
+        native, ones = self.problem.native, np.ones(len(sites))
+        reached = native.fractional_cover(sample, sites, ones, self.limit, run.control)
+        # Those are shares of what each client needs.
+        needs = 1 if self.problem.backup is None else 1 + self.problem.backup[sample]
+        return bool(num_clients * np.mean(needs * reached) <= most)
+
+    def swap(self, run: Run, start: Plan, others: list[Positions], costs: Floats) -> Plan:
+        """Swaps from `start` toward few sites of each of `others`, and then a low cost."""
+        exchange = self.exchange(run)
+        if exchange is None or start.radius > self.limit:
+            return start
+        patience, seed = ALTERNATIVES.patience * self.solve_work, int(self.rng.integers(2**63))
+        with run.phase("swaps"):
+            centers = exchange.depart(
+                start.centers, others, costs, steps(patience), seed, run.control
+            )
+        known = self._plans.get(centers.tobytes())
+        return known or self.add(Plan(centers, self.problem.radius(centers, run.control)))

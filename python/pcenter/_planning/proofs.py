@@ -1,0 +1,80 @@
+"""What `alternatives` proves: the essential sites, and that there are no more plans."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._engine import Outcome
+from .._problem import NO_SITES
+from .._run import Run
+from .._types import Positions
+from .parameters import ALTERNATIVES
+from .pool import Plan, Pool
+
+
+def settle_essential(pool: Pool, run: Run) -> None:
+    """For each site that all known plans open, find a plan without it or refute the limit."""
+    _clear_by_swaps(pool, run)
+    work = ALTERNATIVES.attempt * pool.solve_work
+    while len(sites := pool.common(pool.limit)):
+        # One hard site must not keep the others unsettled.
+        for site, outcome in _ask_each(pool, run, pool.limit, work if len(sites) > 1 else math.inf):
+            if outcome is Outcome.REFUTED:
+                pool.is_essential[site] = True
+        work *= ALTERNATIVES.proof_growth
+    if pool.best.radius <= pool.proven_limit < pool.limit:
+        # The optimum is unproven, so only plans this good show a site to be dispensable. A
+        # refutation down here proves nothing, as the true limit may be higher.
+        for _ in _ask_each(pool, run, pool.proven_limit, work):
+            pass
+
+
+def _clear_by_swaps(pool: Pool, run: Run) -> None:
+    while pool.exchange(run) and len(sites := pool.common(pool.limit)):
+        costs = np.zeros(pool.num_sites)
+        costs[sites] = 1
+        if costs[pool.swap(run, pool.best, [sites], costs).centers].sum() == len(sites):
+            return
+
+
+def _ask_each(pool: Pool, run: Run, radius: float, work: float) -> Iterator[tuple[int, Outcome]]:
+    """The common sites without which no plan within `radius` turned up, and why not."""
+    sites = pool.common(radius)
+    while len(sites):
+        site, sites = sites[:1], sites[1:]
+        answer = pool.ask(run, site, work, radius=radius)
+        if isinstance(answer, Plan):
+            sites = np.intersect1d(sites, answer.centers)
+        else:
+            yield int(site[0]), answer
+
+
+def exhaust(pool: Pool, run: Run, count: int) -> bool:
+    """Find plans until there are `count`. True if there are provably no more within the limit.
+
+    Lawler's partition: any other plan with some sites open and some closed lacks a first of a
+    known plan's remaining centers, and has those before it. Each case is a problem of its own.
+    """
+    limit, cases = pool.limit, [(NO_SITES, NO_SITES)]
+    while cases and len(pool) < count:
+        run.control.check()
+        fixed, forbidden = cases.pop()
+        answer = _known(pool, fixed, forbidden) or pool.ask(run, forbidden, math.inf, fixed=fixed)
+        if pool.limit < limit:
+            return exhaust(pool, run, count)
+        if isinstance(answer, Plan):
+            rest = np.setdiff1d(answer.centers[~pool.is_essential[answer.centers]], fixed)
+            for at, site in enumerate(rest):
+                cases.append((np.append(fixed, rest[:at]), np.append(forbidden, site)))
+        elif answer is not Outcome.REFUTED:
+            return False
+    return len(pool) < count
+
+
+def _known(pool: Pool, fixed: Positions, forbidden: Positions) -> Plan | None:
+    marks = np.zeros(pool.num_sites, np.int64)
+    marks[fixed], marks[forbidden] = 1, -1
+    return next((plan for plan in pool.plans if marks[plan.centers].sum() == len(fixed)), None)

@@ -1,0 +1,53 @@
+use pcenter_core::cover;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::control::{Control, stopped};
+use crate::convert::{Array, Floats, Positions, floats, positions, to_positions};
+use crate::problem::Problem;
+
+#[pyclass(frozen, module = "pcenter._native")]
+pub struct Exchange {
+    inner: cover::Exchange,
+    num_sites: usize,
+}
+
+#[pymethods]
+impl Exchange {
+    #[new]
+    fn new(
+        problem: &Problem,
+        sites: Positions<'_>,
+        radius: f64,
+        control: &Control,
+    ) -> PyResult<Self> {
+        let (py, sites, problem) = (sites.py(), problem.sites(&sites)?, &problem.inner);
+        let inner = py.detach(|| cover::Exchange::new(problem, sites, radius, &control.0));
+        Ok(Self { inner: inner.map_err(stopped)?, num_sites: problem.num_sites() })
+    }
+
+    fn forced<'py>(&self, py: Python<'py>) -> Array<'py, i64> {
+        to_positions(py, &self.inner.forced())
+    }
+
+    fn depart<'py>(
+        &self,
+        start: Positions<'py>,
+        others: Vec<Positions<'py>>,
+        costs: Floats<'py>,
+        patience: u64,
+        seed: u64,
+        control: &Control,
+    ) -> PyResult<Array<'py, i64>> {
+        let sites = |sites| positions(sites, self.num_sites);
+        let others = others.iter().map(sites).collect::<PyResult<Vec<_>>>()?;
+        let (py, start, costs) = (start.py(), sites(&start)?, floats(&costs, self.num_sites)?);
+        py.detach(|| self.inner.depart(&start, &others, &costs, patience, seed, &control.0))
+            .map(|cover| to_positions(py, &cover))
+            .ok_or_else(|| PyValueError::new_err("expected a cover to start from"))
+    }
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Exchange>()
+}
