@@ -35,4 +35,5 @@ def test_imports_run_downwards():
                     part = target.partition(".")[0]
                     if order.index(part) < order.index(names[0]):
                         upwards.add((".".join(names), part))
-    assert upwards == {("_result", "_report"), ("_planning.sweeping", "_report")}
+    results = "_result", "_planning.counting", "_planning.plans", "_planning.sweeping"
+    assert upwards == {(module, "_report") for module in results}

@@ -12,6 +12,7 @@ import sys
 from pathlib import Path
 
 import pcenter
+import pcenter.cluster
 from pcenter._cli.parser import build_parser
 
 RECORD = Path(__file__).with_name("interface.txt")
@@ -28,7 +29,7 @@ def describe_class(name, cls):
     yield from (
         f"{name} is a {base.__name__}"
         for base in cls.__mro__[1:]
-        if base.__module__ in ("builtins", "pcenter", "collections.abc")
+        if base.__module__ in ("builtins", "pcenter", "collections.abc", "sklearn.base")
     )
     if issubclass(cls, enum.Enum):
         yield from (f"{name}.{member.name} = {member.value}" for member in cls)
@@ -57,8 +58,22 @@ def describe_module(module):
             yield name
 
 
-def interface():
+def describe_estimator():
+    """Its parameters and what `fit` sets, which the class itself does not show."""
+    name, estimator = "pcenter.cluster.KCenter", pcenter.cluster.KCenter
+    yield from describe_function(name, estimator)
+    fitted = vars(estimator(1).fit([[0]]))
+    yield from (f"{name}.{member}" for member in fitted if member.endswith("_"))
+
+
+def library():
     yield from describe_module(pcenter)
+    yield from describe_module(pcenter.cluster)
+    yield from describe_estimator()
+
+
+def interface():
+    yield from library()
     (commands,) = [a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction)]
     for command, parser in commands.choices.items():
         flags = (flag for action in parser._actions for flag in action.option_strings)
@@ -72,11 +87,13 @@ def test_nothing_public_has_changed():
 
 
 def test_nothing_else_is_public():
-    assert {name for name in vars(pcenter) if not name.startswith("_")} <= set(pcenter.__all__)
+    # `cluster` is not in `__all__`, or `from pcenter import *` would need scikit-learn.
+    public = {name for name in vars(pcenter) if not name.startswith("_")}
+    assert public <= {*pcenter.__all__, "cluster"}
 
 
 def test_importing_loads_no_optional_library():
-    heavy = "highspy", "pandas", "scipy", "matplotlib", "networkx"
+    heavy = "highspy", "pandas", "scipy", "matplotlib", "networkx", "sklearn", "pyproj"
     script = f"import sys, pcenter; print([name for name in {heavy} if name in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
 

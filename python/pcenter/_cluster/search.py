@@ -1,0 +1,55 @@
+"""A search that ends soon and still repeats, and a bound for when it ends very soon."""
+
+from __future__ import annotations
+
+import threading
+
+import numpy as np
+
+from .._instance import Instance
+from .._method import Method
+from .._outcome import conclude
+from .._planning import evaluate
+from .._problem import NO_SITES, Problem
+from .._result import Result
+
+# Two to ten seconds on one core.
+WORK_LIMIT = 2e9
+# Work is only looked at between turns, and a turn on a large problem can be long.
+_MOST_SECONDS = 20.0
+
+
+def solve_briefly(instance: Instance, p: int, gap: float, threads: int | None, seed: int) -> Result:
+    """As `solve`, under a limit on work: unlike the clock, it ends each run at the same point.
+
+    The farthest-first start is never cut short, since that would leave centers to chance.
+    """
+    how = Method(gap, threads, seed)
+    run = how.new_run(None)
+    timer = threading.Timer(_MOST_SECONDS, run.control.cancel)
+
+    def between_turns() -> None:
+        if timer.ident is None:
+            timer.start()
+        if run.work > WORK_LIMIT:
+            run.control.cancel()
+            run.control.check()
+
+    run.pause = between_turns
+    problem = Problem(instance, p, run.control)
+    try:
+        how.apply(problem, run, NO_SITES, None, None)
+    finally:
+        timer.cancel()
+    return conclude(problem, run, how.name)
+
+
+def packing_bound(points: Instance, threads: int | None) -> float:
+    """A lower bound on the radius of one center fewer than there are of these points.
+
+    Two of them must share a center, and by the triangle inequality one is then at least half their
+    distance from it (Gonzalez). The margins outweigh the rounding of three distances.
+    """
+    second = evaluate(points, np.ones(points.shape[1], bool), backup=1, threads=threads)
+    assert second.backup_distances is not None
+    return max(float(second.backup_distances.min()) / 2 * (1 - 1e-6) - 1e-300, 0.0)
