@@ -57,29 +57,25 @@ class Method:
                 'certificate is not supported with prover="highs", which leaves no proof'
             )
 
-    def check(self, problem: Problem) -> None:
+    def check(
+        self, problem: Problem, has_executor: bool = False, has_checkpoint: bool = False
+    ) -> None:
         """Refuse what cannot be done for this problem."""
         everything = ("outliers", "backup", "quotas", "capacity")
+        method, paper = f'method="{self.name}"', ('method="two-step"', 'method="direct"')
         for is_asked, name, refused_with in (
             (self.certify, "certificate", ("capacity",)),
             (self.prover == "native", 'prover="native"', ("capacity",)),
             (self.breaks_ties, "tie_break", ("backup", "quotas", "capacity")),
             (self.formulation is not None, "formulation", everything),
-            (self.name != "auto", f'method="{self.name}"', everything),
+            (self.name != "auto", method, everything),
+            # Only the native prover's trees can be shared, and only the default method be saved.
+            (has_executor, "executor", (*paper, 'prover="highs"', "capacity")),
+            (has_checkpoint, "checkpoint", paper),
         ):
-            for condition in problem.extensions:
-                if is_asked and condition in refused_with:
-                    raise InputError(f"{name} is not supported with {condition}")
-
-    def check_long_run(self, problem: Problem, has_executor: bool, has_checkpoint: bool) -> None:
-        """Only the native prover's trees can be shared, and only the default method be saved."""
-        if (has_executor or has_checkpoint) and self.name != "auto":
-            name = "executor" if has_executor else "checkpoint"
-            raise InputError(f'{name} is not supported with method="{self.name}"')
-        if has_executor and self.prover == "highs":
-            raise InputError('executor is not supported with prover="highs"')
-        if has_executor and problem.capacity is not None:
-            raise InputError("executor is not supported with capacity")
+            for other in (method, f'prover="{self.prover}"', *problem.extensions):
+                if is_asked and other in refused_with:
+                    raise InputError(f"{name} is not supported with {other}")
 
     def new_run(self, time_limit: float | None, threads: int | None = None) -> Run:
         if time_limit is not None and self.breaks_ties:

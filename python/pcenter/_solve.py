@@ -140,8 +140,7 @@ def solve(
     p = _arguments.whole_number("p", instance.p if p is None else p, 1)
     given = conditions_among(instance, locals())
     problem = Problem(instance, p, run.control, **given)
-    how.check(problem)
-    how.check_long_run(problem, executor is not None, checkpoint is not None)
+    how.check(problem, executor is not None, checkpoint is not None)
     start, saved = problem.start(initial), None
     with watching(progress) as watcher, _sharing(executor, run):
         if checkpoint is not None:
