@@ -115,6 +115,8 @@ class Method:
             from ._capacity import assign_initial
 
             assign_initial(problem, run, start)
+        # A checkpoint may have brought better sites.
+        start = run.centers if len(run.centers) else start
         if checkpoint is not None:
             checkpoint.minimise_radius(self.variant(problem, run, start))
         elif self.name == "auto":

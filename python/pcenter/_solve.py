@@ -147,7 +147,7 @@ def solve(
             from ._checkpoint import Checkpoint
 
             saved = Checkpoint(checkpoint, problem, run)
-            start = saved.restore(start)
+            saved.restore()
         tie = how.apply(problem, run, start, time_limit, watcher, saved)
     return conclude(problem, run, how.name, tie)
 

@@ -15,7 +15,6 @@ from .._loads import assigned_costs
 from .._parameters import SAVING
 from .._problem import Problem
 from .._run import Run
-from .._types import Positions
 from . import file
 from .fingerprint import fingerprint
 
@@ -32,24 +31,22 @@ class Checkpoint:
         self._due = 0.0
         self._has_warned = False
 
-    def restore(self, start: Positions) -> Positions:
-        """Put what was saved into the run, and return the better sites to start from."""
+    def restore(self) -> None:
+        """Put what was saved into the run."""
         state, problem, run = file.read(self._path), self._problem, self._run
         if state is None:
             # A folder that cannot be written is better known now than after an hour.
             self._write([])
-            return start
+            return
         self._refuse_other(state)
         if state.assignment is not None:
             radius = float(assigned_costs(problem, state.assignment, run.control).max())
             run.update_incumbent(state.centers, radius, state.assignment)
-        elif problem.capacity is None:
-            for centers in filter(len, (state.centers, start)):
-                run.update_incumbent(centers, problem.radius(centers, run.control))
+        elif problem.capacity is None and len(state.centers):
+            run.update_incumbent(state.centers, problem.radius(state.centers, run.control))
         run.update_bound(state.lower_bound, state.proof)
         run.witnesses, run.earlier_work = state.witnesses, state.work
         self._questions = state.questions
-        return run.centers if len(run.centers) else start
 
     def _refuse_other(self, state: file.State) -> None:
         name, advice = os.fspath(self._path), "choose another name, or delete it to start afresh"
