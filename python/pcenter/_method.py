@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from . import _arguments, _engine, _paper
 from ._cover import Cover
 from ._errors import InputError
@@ -12,9 +10,6 @@ from ._problem import Problem
 from ._progress import Watcher, naming
 from ._run import Run
 from ._types import Positions
-
-if TYPE_CHECKING:
-    from ._checkpoint import Checkpoint
 
 
 class Method:
@@ -89,7 +84,7 @@ class Method:
         start: Positions,
         time_limit: float | None,
         watcher: Watcher | None,
-        checkpoint: Checkpoint | None = None,
+        checkpoint: _engine.Store | None = None,
     ) -> str | None:
         """Work on a run from `new_run(time_limit)`. Returns the value of `Result.tie_break`."""
         watcher = naming(problem.p, watcher)
@@ -107,7 +102,7 @@ class Method:
         return "exact" if ties.exact else "heuristic"
 
     def _minimise_radius(
-        self, problem: Problem, run: Run, start: Positions, checkpoint: Checkpoint | None
+        self, problem: Problem, run: Run, start: Positions, checkpoint: _engine.Store | None
     ) -> None:
         if len(start) and problem.capacity is None:
             run.update_incumbent(start, problem.radius(start, run.control))
@@ -117,10 +112,8 @@ class Method:
             assign_initial(problem, run, start)
         # A checkpoint may have brought better sites.
         start = run.centers if len(run.centers) else start
-        if checkpoint is not None:
-            checkpoint.minimise_radius(self.variant(problem, run, start))
-        elif self.name == "auto":
-            _engine.minimise_radius(self.variant(problem, run, start), run)
+        if self.name == "auto":
+            _engine.minimise_radius(self.variant(problem, run, start), run, checkpoint)
         else:
             _paper.minimise_radius(problem, run, self.name, self.formulation, self.bounds)
 

@@ -163,6 +163,13 @@ class Capacitated:
         for question in self._questions[max(self.run.control.threads - 1, 1) :]:
             question.pause()
 
+    def save(self, unfinished: list[Subproblem]) -> list[_native.Question]:
+        """Its trees start anew after a checkpoint."""
+        return []
+
+    def load(self, questions: list[_native.Question]) -> list[Subproblem]:
+        return []
+
     def close(self) -> None:
         for question in self._questions:
             question.close()

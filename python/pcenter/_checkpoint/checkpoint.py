@@ -4,11 +4,8 @@ from __future__ import annotations
 
 import os
 import warnings
-from contextlib import closing, suppress
 
 from .. import _native
-from .._cover import Cover, CoverSubproblem
-from .._engine import RadiusSearch, Variant
 from .._errors import InputError, PCenterWarning
 from .._files import PathLike
 from .._loads import assigned_costs
@@ -20,7 +17,7 @@ from .fingerprint import fingerprint
 
 
 class Checkpoint:
-    """Keeps a run's solution, its bound with the proof, and the plain cover's unfinished trees."""
+    """A `Store` for a run's solution, its bound with the proof, and its unfinished trees."""
 
     def __init__(self, path: PathLike, problem: Problem, run: Run) -> None:
         if not isinstance(path, str | os.PathLike) or not os.fspath(path):
@@ -60,34 +57,20 @@ class Checkpoint:
                 f"checkpoint: {name} was saved {how} a certificate; go on {how} one, {advice}"
             )
 
-    def minimise_radius(self, variant: Variant) -> None:
-        """Work until the run is closed or stopped, saving now and then, and at the end."""
-        run = self._run
-        with closing(variant):
-            search = RadiusSearch(variant, run)
-            while isinstance(variant, Cover) and self._questions:
-                search.resume(CoverSubproblem(variant, self._questions.pop()))
+    def begin(self) -> list[_native.Question]:
+        self._due = self._run.seconds + SAVING.least_seconds
+        questions, self._questions = self._questions, []
+        return questions
 
-            def save_if_due() -> None:
-                if run.seconds >= self._due:
-                    self._save(variant, search)
+    @property
+    def is_due(self) -> bool:
+        return self._run.seconds >= self._due
 
-            run.pause, self._due = save_if_due, run.seconds + SAVING.least_seconds
-            try:
-                with suppress(_native.Stopped):
-                    search.advance()
-            finally:
-                run.pause = None
-            self._save(variant, search)
-
-    def _save(self, variant: Variant, search: RadiusSearch) -> None:
+    def save(self, questions: list[_native.Question]) -> None:
         run, began = self._run, self._run.seconds
-        if isinstance(variant, Cover):
-            run.witnesses = variant.master.witnesses()
-        questions = [one.question for one in search.unfinished if isinstance(one, CoverSubproblem)]
         try:
             with run.phase("checkpoint"):
-                self._write([question for question in questions if question.is_open])
+                self._write(questions)
         except InputError as error:
             # The disk may have room again later, and the run itself is worth more than its copy.
             if not self._has_warned:

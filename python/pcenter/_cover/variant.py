@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from .. import _native
+from .._engine import Subproblem
 from .._multicover import least_for_quotas
 from .._parameters import PARAMETERS
 from .._problem import NO_SITES, Problem
@@ -101,6 +104,16 @@ class Cover:
         solution = question.lp_solution()
         if solution is not None and self.can_improve:
             self._local_search.lp_sites = question.sites()[solution[1] > PARAMETERS.least_fraction]
+
+    def save(self, unfinished: list[Subproblem]) -> list[_native.Question]:
+        self.run.witnesses = self.master.witnesses()
+        questions = [one.question for one in cast(list[CoverSubproblem], unfinished)]
+        return [question for question in questions if question.is_open]
+
+    def load(self, questions: list[_native.Question]) -> Iterator[CoverSubproblem]:
+        # Popping frees each tree once the search is done with it.
+        while questions:
+            yield CoverSubproblem(self, questions.pop())
 
     def close(self) -> None:
         self.run.witnesses = self.master.witnesses()

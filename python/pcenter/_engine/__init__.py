@@ -1,6 +1,6 @@
 """The default method: one radius search and one row-generation loop, for every variant."""
 
-from .loop import RadiusSearch, decide, find_cover, minimise_radius, upper_bound
+from .loop import RadiusSearch, Store, decide, find_cover, minimise_radius, upper_bound
 from .trees import RecordedSteps, branch
 from .variant import Outcome, Subproblem, Variant
 
@@ -8,6 +8,7 @@ __all__ = [
     "Outcome",
     "RadiusSearch",
     "RecordedSteps",
+    "Store",
     "Subproblem",
     "Variant",
     "branch",

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from contextlib import closing
+from contextlib import closing, suppress
+from typing import Protocol
 
+from .. import _native
 from .._parameters import PARAMETERS
 from .._run import Run
 from .._types import Positions
@@ -49,10 +51,39 @@ class RadiusSearch:
             self._rows.update_incumbent()
 
 
-def minimise_radius(variant: Variant, run: Run) -> None:
-    """Work until the run is closed."""
+class Store(Protocol):
+    """Where a run is saved."""
+
+    def begin(self) -> list[_native.Question]:
+        """Hand over the questions that were saved."""
+
+    @property
+    def is_due(self) -> bool: ...
+
+    def save(self, questions: list[_native.Question]) -> None:
+        """These, and what the run holds."""
+
+
+def minimise_radius(variant: Variant, run: Run, store: Store | None = None) -> None:
+    """Work until the run is closed or stopped. A `store` gets it now and then, and at the end."""
     with closing(variant):
-        RadiusSearch(variant, run).advance()
+        search = RadiusSearch(variant, run)
+        if store is None:
+            return search.advance()
+        for subproblem in variant.load(store.begin()):
+            search.resume(subproblem)
+
+        def save(is_last: bool = False) -> None:
+            if is_last or store.is_due:
+                store.save(variant.save(search.unfinished))
+
+        run.pause = save
+        try:
+            with suppress(_native.Stopped):
+                search.advance()
+        finally:
+            run.pause = None
+        save(is_last=True)
 
 
 def upper_bound(variant: Variant, run: Run) -> None:

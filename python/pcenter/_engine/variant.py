@@ -7,8 +7,10 @@ its reductions and its solutions: it may need a client covered twice, or keep an
 from __future__ import annotations
 
 import enum
+from collections.abc import Iterable
 from typing import Protocol
 
+from .. import _native
 from .._certificate import Refutation
 from .._types import Positions
 
@@ -104,6 +106,12 @@ class Variant(Protocol):
 
     def relaxation(self, radius: float) -> Subproblem:
         """For the dual search: its witnesses are chosen to give a bound."""
+
+    def save(self, unfinished: list[Subproblem]) -> list[_native.Question]:
+        """For a checkpoint: bring the run up to date, and give the questions that can be saved."""
+
+    def load(self, questions: list[_native.Question]) -> Iterable[Subproblem]:
+        """The subproblems of what `save` gave."""
 
     def close(self) -> None:
         """Leave in the run what a later one can start from."""

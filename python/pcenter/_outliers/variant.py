@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from .. import _native
+from .._engine import Subproblem
 from .._parameters import PARAMETERS
 from .._problem import NO_SITES, Problem
 from .._run import Run, steps
@@ -92,6 +93,13 @@ class Outliers:
         widens = lack > gap and self._widened < PARAMETERS.most_widenings
         self._widened = widens * (self._widened + 1)
         return widens
+
+    def save(self, unfinished: list[Subproblem]) -> list[_native.Question]:
+        """Its trees start anew after a checkpoint."""
+        return []
+
+    def load(self, questions: list[_native.Question]) -> list[Subproblem]:
+        return []
 
     def close(self) -> None:
         self.run.witnesses = self.witnesses.clients
