@@ -78,8 +78,8 @@ def main():
     write("minutes.csv", header, [[names[i], *minutes[i]] for i in order])
     districts = np.array(["West", "Middle", "East"])[np.digitize(places[:, 0], [20, RIVER_X])]
     capacities = np.where(np.arange(len(names)) < len(MARKET_TOWNS), 30_000, 20_000)
-    rows = [[names[site], districts[site], capacities[site]] for site in sites]
-    write("sites.csv", ["site", "district", "capacity"], rows)
+    rows = [[names[site], districts[site], capacities[site], *places[site]] for site in sites]
+    write("sites.csv", ["site", "district", "capacity", "x", "y"], rows)
 
 
 if __name__ == "__main__":

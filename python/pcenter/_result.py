@@ -151,14 +151,19 @@ class Result:
 
         return result_frame(self)
 
-    def to_geodataframe(self) -> Any:
-        """A GeoDataFrame of the clients and the centers, in the CRS that they came in.
+    def to_geodataframe(self, layer: str = "clients") -> Any:
+        """A GeoDataFrame of points, in the CRS that they came in.
 
         It needs positions: points, a network with coordinates, or `Instance.with_positions`.
+
+        Parameters
+        ----------
+        layer
+            ``"clients"`` for the rows of `to_frame`, or ``"centers"`` for a row for each center.
         """
         from ._report import result_geoframe
 
-        return result_geoframe(self)
+        return result_geoframe(self, layer)
 
     def _repr_html_(self) -> str:
         from ._report import result_html

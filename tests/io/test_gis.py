@@ -16,8 +16,8 @@ import shapely
 
 import pcenter
 from pcenter import InputError, Instance, PCenterError, PCenterWarning
+from pcenter._instance.crs import WGS84, named
 from pcenter._io import load, load_client_values
-from pcenter._io.crs import WGS84, named
 from pcenter._io.geometry import GeometryError, is_geometry, locate
 from tests.io.helpers import attempt, contents, follow
 from tests.io.test_other_formats import geojson, point, zipped

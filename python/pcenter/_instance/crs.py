@@ -19,6 +19,8 @@ _DEGREES = {4326, 4979, 9057, 4258, 4937, 4269, 4267, 4152, 4617, 4759, 6318, 63
 _DEGREES |= {4283, 7843, 7844, 4167, 4674, 4612, 6668, 4490}
 # Such as EPSG:27700, urn:ogc:def:crs:EPSG::27700 and .../def/crs/EPSG/0/27700.
 _CODE = re.compile(r"(?i)(?:^|\b(EPSG|ESRI|IGNF)(?:[:/][\d.]*)?[:/]|epsg\.xml#)(\w+)$")
+# As OSMnx 1 names the system of a projected network.
+_UTM = re.compile(r"\+proj=utm \+zone=(\d\d?) (?=.*=WGS84\b)(?=.*\+units=m\b)")
 _UNITS = {"metre": "m", "kilometre": "km", "foot": "feet", "US survey foot": "US survey feet"}
 _GRID_FILE = re.compile(r"(?i)grids(?!=@null)|PARAMETERFILE|\+init|\+file")
 
@@ -33,9 +35,11 @@ class Crs:
     geographic: bool
     # None where the system is not known, and so is taken for a plane.
     unit: str | None
+    # The definition of the system that the data came in, where it was converted to this one.
+    given: str | None = None
 
-    def convert(self, rows: Floats, target: Crs) -> Floats:
-        """Rows of coordinates in the system `target`. NaN stays NaN."""
+    def convert(self, rows: Floats, target: Crs, strict: bool = True) -> Floats:
+        """Rows in the system `target`. NaN stays NaN; unless `strict`, so does a row beyond it."""
         if self.definition == target.definition:
             return rows
         task = f"from {self.name} to {target.name}"
@@ -55,9 +59,10 @@ class Crs:
             raise InputError(f"there is no known conversion {task}; convert it in a GIS") from None
         finally:
             pyproj.network.set_network_enabled(was_online)
-        lost = np.isfinite(rows).all(axis=1) & ~np.isfinite(converted).all(axis=1)
-        for x, y in rows[lost][:1]:
+        lost = ~np.isfinite(converted).all(axis=1)
+        for x, y in rows[lost & np.isfinite(rows).all(axis=1) & strict][:1]:
             raise InputError(f"({x:.10g}, {y:.10g}) cannot be converted {task}")
+        converted[lost] = np.nan
         return converted
 
 
@@ -69,6 +74,8 @@ def named(name: str) -> Crs:
     name = name.strip()[:200]
     if re.search(r"(?i)CRS:?8[34]|^WGS ?84$|\b4326$", name):
         return WGS84
+    if utm := _UTM.match(name):
+        name = f"EPSG:{(32700 if '+south' in name else 32600) + int(utm[1])}"
     found = _CODE.search(re.sub(r"(?i).*CRS:?27$", "EPSG:4267", name))
     if found is None:
         return Crs(f"unknown {name!r}", name, False, None)
@@ -106,6 +113,7 @@ def _unit(system: Any) -> str:
 def stretch(crs: Crs, rows: Floats) -> float:
     """By what factor, at most, a projection changes short distances at some of `rows`."""
     pyproj = require("pyproj", "Measuring a projection")
+    rows = rows[np.isfinite(rows).all(axis=1)]
     rows = rows[:: max(1, len(rows) // 100)]
     step = 100 / pyproj.CRS(crs.definition).axis_info[0].unit_conversion_factor
     steps = np.array([[0, 0], [step, 0], [0, step]])

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+import copy
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import _arguments, _native
 from .._errors import InputError
 from .._types import Floats, Positions
-from .source import Coordinates, Source
+from .source import Coordinates, Source, Streets
+
+if TYPE_CHECKING:
+    from .streets import Ground
 
 
 class GraphSource(Source):
@@ -17,6 +21,8 @@ class GraphSource(Source):
 
     `places` holds a row of (x, y) for each node, for maps.
     """
+
+    streets: Streets | None = None
 
     def __init__(
         self,
@@ -29,8 +35,7 @@ class GraphSource(Source):
         travel: str = "to_site",
         clients: Any = None,
         sites: Any = None,
-        places: Floats | None = None,
-        geographic: bool = False,
+        ground: Ground | None = None,
     ) -> None:
         self.directed = _arguments.flag("directed", directed)
         self.kind = "directed graph" if directed else "graph"
@@ -49,8 +54,34 @@ class GraphSource(Source):
         self.clients = _nodes("clients", clients, num_nodes)
         self.sites = _nodes("sites", sites, num_nodes)
         self.shape = len(self.clients), len(self.sites)
-        self.places, self.geographic = places, geographic
+        self.places: Floats | None = None
+        self.geographic = False
+        if ground is not None:
+            self.places, self.streets = ground.places, ground.streets
+            self.geographic = ground.crs is not None and ground.crs.geographic
+            self.set_system(ground.crs)
         self._loaded = self.load()
+
+    def between(self, clients: Positions, sites: Positions) -> GraphSource:
+        """The same network with other clients and sites, of which several may share a node.
+
+        The core takes one site at a node, so each further one gets a twin of that node. The two
+        are joined both ways at no length, and the twin has no other edge, so no distance changes.
+        """
+        further = np.setdiff1d(np.arange(len(sites)), np.unique(sites, return_index=True)[1])
+        nodes, twins = sites[further], self.num_nodes + np.arange(len(further), dtype=np.int64)
+        other = copy.copy(self)
+        other.num_nodes += len(twins)
+        other.tails = np.concatenate([self.tails, nodes, twins])
+        other.heads = np.concatenate([self.heads, twins, nodes])
+        other.lengths = np.append(self.lengths, np.zeros(2 * len(twins)))
+        if self.places is not None:
+            other.places = np.concatenate([self.places, self.places[nodes]])
+        other.clients, other.sites = clients, sites.copy()
+        other.sites[further] = twins
+        other.shape = len(clients), len(sites)
+        other._loaded = other.load()
+        return other
 
     @property
     def definition(self) -> tuple[Any, ...]:
@@ -71,7 +102,10 @@ class GraphSource(Source):
     def coordinates(self) -> Coordinates | None:
         if self.places is None:
             return None
-        return Coordinates(self.places[self.clients], self.places[self.sites], self.geographic)
+        clients, sites = self.places[self.clients], self.places[self.sites]
+        if np.isnan(clients).all() and np.isnan(sites).all():
+            return None
+        return Coordinates(clients, sites, self.geographic, self.crs, self.given_crs, self.streets)
 
 
 def _nodes(name: str, chosen: Any, num_nodes: int) -> Positions:

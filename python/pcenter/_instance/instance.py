@@ -12,8 +12,7 @@ from .._errors import InputError
 from .._types import Floats, Labels
 from .labels import Axis
 from .matrix import MatrixSource
-from .networks import graph_source
-from .places import latlon_source, points_source
+from .places import is_geometry, latlon_source, points_source
 from .source import Coordinates, Source
 from .sparse import is_scipy_sparse, scipy_source
 
@@ -142,7 +141,12 @@ class Instance:
         array([[5., 6.],
                [5., 8.]])
         """
-        return cls._labelled(*points_source(points, sites, metric))
+        instance = cls._labelled(*points_source(points, sites, metric))
+        if not is_geometry(points):
+            return instance
+        from .frames import described
+
+        return described(instance, points, sites)
 
     @classmethod
     def from_latlon(
@@ -188,7 +192,10 @@ class Instance:
             ``None`` counts the edges of a NetworkX graph. With pgRouting's ``reverse_X`` beside
             ``X``, each direction has its own length, and a negative one closes it.
         clients, sites
-            Some of the nodes. By default, all of them.
+            Some of the nodes; by default, all of them. Or a GeoDataFrame in any CRS, or a frame
+            with columns of coordinates, if the nodes have ``x`` and ``y``. Each of its points
+            is snapped to the nearest node that can reach and be reached by the rest, and keeps
+            its label in the index. The way to that node does not count.
         directed
             Whether edges are one-way. By default a NetworkX graph decides for itself, an
             adjacency matrix is directed, and a list of edges is not.
@@ -201,7 +208,36 @@ class Instance:
         >>> Instance.from_graph(roads, sites=["a"], directed=True).to_matrix().ravel()
         array([0., 7., 4.])
         """
-        return cls._labelled(*graph_source(graph, weight, clients, sites, directed, travel))
+        from .networks import graph_source
+        from .snapping import snapped
+
+        source, labels, layers = graph_source(graph, weight, clients, sites, directed, travel)
+        instance = cls._labelled(source, *labels)
+        return snapped(instance, layers) if layers else instance
+
+    def with_positions(self, *, clients: Any = None, sites: Any = None) -> Instance:
+        """A copy that knows where its clients and sites are, for maps. No distance changes.
+
+        Labels without a position, and rows that match no label, are named in a warning.
+
+        Parameters
+        ----------
+        clients, sites
+            A GeoDataFrame of points or polygons, or a frame with columns such as ``lat`` and
+            ``lon``, or ``x`` and ``y``. The labels are in its index or in a column. Sites in
+            another CRS are converted to that of the clients. If every site is also a client,
+            `clients` places both.
+
+        Examples
+        --------
+        >>> minutes = Instance.from_matrix([[3], [7]], clients=["Ash", "Elm"], sites=["Ash"])
+        >>> towns = {"town": ["Elm", "Ash"], "lat": [50.9, 50.8], "lon": [-0.2, -0.1]}
+        >>> minutes.with_positions(clients=towns).to_matrix().tolist()
+        [[3.0], [7.0]]
+        """
+        from .frames import with_frames
+
+        return with_frames(self, clients, sites)
 
     @property
     def shape(self) -> tuple[int, int]:

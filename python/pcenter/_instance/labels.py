@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 import difflib
 import numbers
-from collections.abc import Iterable, Mapping
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -48,6 +51,19 @@ class Axis:
         labels = np.arange(self.size) if self._given is None else self._given.view()
         labels.flags.writeable = False
         return labels
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the labels are only the positions."""
+        given = self._given
+        return given is None or (
+            given.dtype.kind == "i" and np.array_equal(given, range(self.size))
+        )
+
+    def named(self, names: Labels | None) -> Axis:
+        other = copy.copy(self)
+        other.names = names
+        return other
 
     def at(self, positions: Positions) -> Labels:
         return positions.copy() if self._given is None else self._given[positions]
@@ -200,3 +216,21 @@ def list_labels(labels: list[Any], most: int = 5) -> str:
     """A few labels for a message."""
     shown = ", ".join(map(repr, labels[:most]))
     return shown if len(labels) <= most else f"{shown} and {len(labels) - most} more"
+
+
+def key(label: Any) -> str:
+    """An id as text. An accent counts the same whether it is one character or two."""
+    return unicodedata.normalize("NFC", str(label))
+
+
+def spelling_hint(wanted: Sequence[str], present: Sequence[str]) -> str:
+    """Spreadsheets drop leading zeros and add ".0", which makes another id."""
+
+    def loose(label: str) -> str:
+        return re.sub(r"^0+|(?<=\d)\.0+$", "", label.casefold())
+
+    spellings = {loose(label): label for label in present}
+    for label in wanted:
+        if (other := spellings.get(loose(label), label)) != label:
+            return f"; ids are text, so {label!r} is not {other!r}"
+    return ""

@@ -10,14 +10,18 @@ import numpy as np
 
 from .. import _arguments
 from .._errors import InputError
-from .._extras import require
 from .._types import Floats, Positions
 from . import routes
+from .crs import WGS84, Crs, defined, named
+from .frames import points_to_snap, system_of_frame
 from .graph import GraphSource
 from .labels import Axis, list_labels
+from .layers import Layer
 from .matrix import is_number
-from .places import as_floats
+from .places import as_floats, is_geometry
+from .snapping import are_at_nodes
 from .sparse import is_scipy_sparse, stored_entries
+from .streets import Ground, ground_of_edges, ground_of_nodes
 from .vocabulary import is_distance, is_end, is_start, reverse_pairs, squash
 
 
@@ -28,8 +32,7 @@ class _Network:
     heads: Any
     lengths: Any
     directed: bool
-    places: Floats | None = None
-    geographic: bool = False
+    ground: Ground | None = None
     # pgRouting's costs of the way back.
     reverse: Any = None
 
@@ -40,7 +43,8 @@ class _Network:
 
 def graph_source(
     graph: Any, weight: Any, clients: Any, sites: Any, directed: bool | None, travel: str
-) -> tuple[GraphSource, Any, Any]:
+) -> tuple[GraphSource, tuple[Any, Any], dict[str, Layer]]:
+    """The source, the labels of its clients and sites, and the points still to be snapped."""
     directed = None if directed is None else _arguments.flag("directed", directed)
     if hasattr(graph, "is_directed") and hasattr(graph, "is_multigraph"):
         network = _from_networkx(graph, weight)
@@ -56,8 +60,13 @@ def graph_source(
             network.tails, network.heads, _numbers(network, network.lengths), back
         )
         network = replace(network, tails=arcs[0], heads=arcs[1], lengths=arcs[2], directed=True)
-    client_nodes = _chosen(network.nodes, "clients", clients)
-    site_nodes = _chosen(network.nodes, "sites", sites)
+    chosen = {
+        name: _points(network, name, given)
+        if hasattr(given, "columns") or is_geometry(given)
+        else _chosen(network.nodes, name, given)
+        for name, given in (("clients", clients), ("sites", sites))
+    }
+    layers = {name: one for name, one in chosen.items() if isinstance(one, Layer)}
     source = GraphSource(
         network.nodes.size,
         network.tails,
@@ -65,12 +74,26 @@ def graph_source(
         _lengths(network),
         directed=network.directed if directed is None else directed,
         travel=travel,
-        clients=client_nodes,
-        sites=site_nodes,
-        places=network.places,
-        geographic=network.geographic,
+        clients=None if "clients" in layers else chosen["clients"],
+        sites=None if "sites" in layers else chosen["sites"],
+        ground=network.ground,
     )
-    return source, network.nodes.at(source.clients), network.nodes.at(source.sites)
+    return source, (network.nodes.at(source.clients), network.nodes.at(source.sites)), layers
+
+
+def _points(network: _Network, argument: str, frame: Any) -> Layer | Positions:
+    """Points to snap, unless they are some of the nodes, as OSMnx's frame of nodes is."""
+    layer = points_to_snap(argument, frame)
+    if network.ground is None:
+        raise InputError(
+            f"{argument} are points, but the graph's nodes have no x and y to snap them to; "
+            "pass the labels of nodes"
+        )
+    found = [] if layer.labels is None else [*map(network.nodes.find, layer.labels)]
+    if not found or None in found:
+        return layer
+    nodes = np.array(found, np.int64)
+    return nodes if are_at_nodes(layer, nodes, network.ground, or_nearest=False) else layer
 
 
 def _numbers(network: _Network, lengths: Any) -> Floats:
@@ -118,11 +141,25 @@ def _from_networkx(graph: Any, weight: Any) -> _Network:
     nodes = Axis("node", len(position), position)
     network = _Network(nodes, tails, heads, lengths, graph.is_directed())
     network.reverse = _reverse_attribute(graph, edges, weight)
-    places = [(node.get("x"), node.get("y")) for _, node in graph.nodes(data=True)]
-    if all(is_number(x) and is_number(y) for x, y in places):
-        network.places = np.array(places, np.float64)
-        network.geographic = _is_geographic(graph.graph.get("crs"))
+    network.ground = _ground(graph, tails, heads, [edge[2].get("geometry") for edge in edges])
     return network
+
+
+def _ground(graph: Any, tails: list[int], heads: list[int], shapes: list[Any]) -> Ground | None:
+    """Positions are in the nodes' x and y, as in OSMnx, or else in lon and lat, or in pos."""
+    nodes = [node for _, node in graph.nodes(data=True)]
+    for names in (("x", "y"), ("lon", "lat"), ("longitude", "latitude"), ("pos",)):
+        if any(names[0] in node for node in nodes):
+            places = np.array([_position(node, names) for node in nodes], np.float64)
+            crs = WGS84 if names[0].startswith("lon") else _system(graph.graph.get("crs"))
+            return ground_of_nodes(places, crs, tails, heads, shapes)
+    return None
+
+
+def _position(node: Any, names: tuple[str, ...]) -> Any:
+    pair = [node.get(name) for name in names] if len(names) == 2 else node.get(names[0])
+    is_pair = isinstance(pair, list | tuple | np.ndarray) and np.iterable(pair) and len(pair) == 2
+    return pair if is_pair and all(map(is_number, pair)) else (np.nan, np.nan)
 
 
 def _reverse_attribute(graph: Any, edges: list[Any], weight: Any) -> list[Any] | None:
@@ -152,14 +189,14 @@ def _reverse_of(names: list[Any], weight: Any) -> Any:
     return next((names[back] for at, back in pairs.items() if names[at] == weight), None)
 
 
-def _is_geographic(crs: Any) -> bool:
-    if crs is None or str(crs).lower() == "epsg:4326":
-        return crs is not None
+def _system(crs: Any) -> Crs | None:
+    if crs is None:
+        return None
+    found = named(str(crs))
     try:
-        return bool(require("pyproj", "reading a CRS").CRS(crs).is_geographic)
-    except (ImportError, RuntimeError):
-        # Only the look of a map depends on it.
-        return False
+        return found if found.unit else defined(str(crs))
+    except ImportError:
+        return found
 
 
 def _missing_weight(edges: list[Any], weight: Any) -> InputError:
@@ -201,7 +238,11 @@ def _from_edges(edges: Any, weight: Any) -> _Network:
     position = {name: at for at, name in enumerate(names)}
     numbered = np.array([position[end] for end in ends], np.int64)
     nodes, back = Axis("node", len(names), names), reverse[0] if reverse else None
-    return _Network(nodes, numbered[::2], numbered[1::2], lengths, False, reverse=back)
+    network = _Network(nodes, numbered[::2], numbered[1::2], lengths, False, reverse=back)
+    if is_geometry(edges) and hasattr(edges, "geometry"):
+        crs, shapes = system_of_frame(edges), list(edges.geometry)
+        network.ground = ground_of_edges(nodes.size, crs, network.tails, network.heads, shapes)
+    return network
 
 
 def _frame_columns(frame: Any, weight: Any) -> list[list[Any]]:

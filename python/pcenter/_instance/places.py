@@ -18,13 +18,13 @@ from .routes import warn
 
 def points_source(points: Any, sites: Any, metric: str) -> tuple[PointSource, Any, Any]:
     _arguments.one_of("metric", metric, PLAIN_METRICS)
-    crs = _crs(points)
+    crs = crs_of(points)
     if crs is None:
-        crs = _crs(sites)
-    elif _crs(sites) is not None and _crs(sites) != crs:
+        crs = crs_of(sites)
+    elif crs_of(sites) is not None and crs_of(sites) != crs:
         sites = sites.to_crs(crs)
-    if crs is not None and sites is not None and None in (_crs(points), _crs(sites)):
-        bare = "points" if _crs(points) is None else "sites"
+    if crs is not None and sites is not None and None in (crs_of(points), crs_of(sites)):
+        bare = "points" if crs_of(points) is None else "sites"
         raise InputError(f"{bare} have no CRS, but the others are in {crs.name}; give both one")
     to_degrees = 1.0
     if crs is not None and crs.is_geographic:
@@ -37,15 +37,15 @@ def points_source(points: Any, sites: Any, metric: str) -> tuple[PointSource, An
         # A few systems count in grads.
         to_degrees = round(float(np.degrees(crs.axis_info[0].unit_conversion_factor)), 12)
     client_rows = _rows("points", points, to_degrees)
-    if crs is None and _is_geometry(points) and look_like_degrees(client_rows):
+    if crs is None and is_geometry(points) and look_like_degrees(client_rows):
         warn(
             "the points have no CRS and are read as planar, but look like longitude and latitude; "
             "if they are, call set_crs(4326) first, and if not, pass get_coordinates()"
         )
     if sites is None:
-        return PointSource(client_rows, None, metric), _index(points), _index(points)
+        return PointSource(client_rows, None, metric), index_of(points), index_of(points)
     site_rows = _rows("sites", _in_column_order(sites, points), to_degrees)
-    return PointSource(client_rows, site_rows, metric), _index(points), _index(sites)
+    return PointSource(client_rows, site_rows, metric), index_of(points), index_of(sites)
 
 
 def latlon_source(lat: Any, lon: Any, site_lat: Any, site_lon: Any) -> tuple[PointSource, Any, Any]:
@@ -69,18 +69,18 @@ def _lon_lat(prefix: str, lat: Any, lon: Any) -> tuple[Floats, Any]:
     if hasattr(lat, "iloc") and hasattr(lon, "iloc") and not lat.index.equals(lon.index):
         raise InputError(f"{lat_name} and {lon_name} have different indexes; align them first")
     check_degrees(lat_name, north, lon_name, east)
-    return np.column_stack([east, north]), _index(lat if hasattr(lat, "iloc") else lon)
+    return np.column_stack([east, north]), index_of(lat if hasattr(lat, "iloc") else lon)
 
 
-def _is_geometry(points: Any) -> bool:
+def is_geometry(points: Any) -> bool:
     return hasattr(type(points), "geom_type")
 
 
-def _crs(points: Any) -> Any:
-    return getattr(points, "crs", None) if _is_geometry(points) else None
+def crs_of(points: Any) -> Any:
+    return getattr(points, "crs", None) if is_geometry(points) else None
 
 
-def _index(points: Any) -> Any:
+def index_of(points: Any) -> Any:
     """A pandas index as labels, unless it only counts the rows."""
     if not hasattr(points, "iloc"):
         return None
@@ -92,14 +92,14 @@ def _index(points: Any) -> Any:
 
 def _in_column_order(sites: Any, points: Any) -> Any:
     """Two frames with the same columns are matched by name."""
-    if not all(hasattr(frame, "columns") and not _is_geometry(frame) for frame in (sites, points)):
+    if not all(hasattr(frame, "columns") and not is_geometry(frame) for frame in (sites, points)):
         return sites
     names = list(points.columns)
     return sites[names] if names != list(sites.columns) and {*names} == {*sites.columns} else sites
 
 
 def _rows(name: str, points: Any, scale: float) -> Floats:
-    if not _is_geometry(points) or not hasattr(points, "geometry"):
+    if not is_geometry(points) or not hasattr(points, "geometry"):
         return as_floats(name, points)
     shapes = points.geometry
     for row in np.flatnonzero((shapes.geom_type != "Point") | shapes.is_empty)[:1]:

@@ -59,7 +59,8 @@ class PointSource(Source):
     def coordinates(self) -> Coordinates:
         clients = self._on_map(self.clients)
         sites = clients if self.sites is None else self._on_map(self.sites)
-        return Coordinates(clients, sites, self.metric in ("great-circle", "GEO"))
+        geographic = self.metric in ("great-circle", "GEO")
+        return Coordinates(clients, sites, geographic, self.crs, self.given_crs)
 
     def _on_map(self, points: Floats) -> Floats:
         if self.metric == "GEO":

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _arguments, _native
 from .._types import Floats, Labels, Positions
+from .crs import Crs
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,13 @@ class Coordinates:
     client_snaps: Snaps | None = None
     site_snaps: Snaps | None = None
 
+    @staticmethod
+    def system(crs: Crs | None) -> dict[str, Any]:
+        """The fields that say which system the positions are in."""
+        if crs is None or crs.unit is None:
+            return {"geographic": False, "crs": None, "given_crs": None}
+        return {"geographic": crs.geographic, "crs": crs.definition, "given_crs": crs.given}
+
 
 class Source:
     """The arrays that define the distances, and the native object that reads them.
@@ -58,7 +66,14 @@ class Source:
 
     shape: tuple[int, int]
     kind: str
+    crs: str | None = None
+    given_crs: str | None = None
     _loaded: _native.Distances | None = None
+
+    def set_system(self, crs: Crs | None) -> None:
+        """Note the system of `coordinates`."""
+        fields = Coordinates.system(crs)
+        self.crs, self.given_crs = fields["crs"], fields["given_crs"]
 
     def load(self) -> _native.Distances:
         raise NotImplementedError

@@ -102,6 +102,32 @@ def is_id_name(name: str) -> bool:
     ) is not None
 
 
+_NAME = "name|names|label|title|nom|nombre|nome|naam|navn|namn|nazwa|название|名称|名前"
+_NAMES_OF_PLACES = (
+    _named(_NAME),
+    _named(
+        f"(?:{_CLIENT}|{_SITE}|city|town|village|place|location|locality|municipality|settlement"
+        f"|stop|node|point|{_FROM}|{_TO})(?:{_NAME})?"
+    ),
+    _named("(?!(?:file|user|layer|first|last|sur)name).*(?:name|\\dnm)\\d*|name.*"),
+)
+
+
+def rank_as_name(heading: str) -> int | None:
+    """How plainly a heading says that its column has the places' own names, from 1 for best."""
+    return next((at for at, fits in enumerate(_NAMES_OF_PLACES, 1) if fits(heading)), None)
+
+
+def end_axis_of(name: str) -> tuple[int, str] | None:
+    """The end of an edge or trip, 0 or 1, and the axis that a name such as from_lat stands for."""
+    squashed = squash(name)[:100]
+    for end, words in enumerate((f"{_FROM}|{_CLIENT}|u|1", f"{_TO}|{_SITE}|v|2")):
+        for axis in ("lon", "lat", "x", "y"):
+            if re.fullmatch(f"(?:{words})(?:{_AXES[axis]})|(?:{_AXES[axis]})(?:{words})", squashed):
+                return end, axis
+    return None
+
+
 def is_cost_table(start: str, end: str) -> bool:
     """Whether ids are named as in pgRouting's results, which leave out a node's trip to itself."""
     return {squash(start), squash(end)} == {"startvid", "endvid"}

@@ -5,6 +5,7 @@ from .load import read
 from .options import OPTIONS as OPTIONS
 from .options import Option as Option
 from .reading import Reading as Reading
+from .shapes import read_layer as read_layer
 from .values import load_client_values as load_client_values
 from .values import load_groups as load_groups
 from .values import load_site_values as load_site_values

@@ -167,6 +167,14 @@ def read_coordinates(table: Table, axes: Axes, ids: Sequence[int], options: Opti
     return Placed(found[: len(ids)], np.column_stack(parsed), in_degrees, crs)
 
 
+def check_on_globe(table: Table, columns: list[int], rows: Floats) -> None:
+    for axis, most, noun in ((1, 90, "latitude"), (0, 360, "longitude")):
+        for row in np.flatnonzero(np.abs(rows[:, axis]) > most)[:1]:
+            hint = "swapped" if abs(rows[row, axis]) <= 360 else "projected, not degrees"
+            column = columns[axis % len(columns)]
+            raise table.error(row, column, f"{{}} is no {noun}; are the columns {hint}?")
+
+
 def _per_degree(table: Table, column: int) -> int:
     """Whole numbers under a name such as latitudeE7 are degrees times that power of ten."""
     found = re.search(r"(?<=[a-zA-Z_ ])[eE]([5-7])$", table.names[column])

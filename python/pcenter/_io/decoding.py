@@ -9,7 +9,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -51,6 +51,8 @@ _ARCHIVES = (
 
 
 Columns = tuple[list[tuple[Codes, list[str]]], Floats, bool, tuple[int, int] | None]
+# A layer's geometries, as WKT, WKB, GeoJSON or pairs, and their system.
+Shapes = tuple[Sequence[Any], Crs | None]
 
 
 class SeveralParts(InputError):
@@ -87,6 +89,8 @@ class Content:
     # Whether the rows are features, with their position in the last two columns.
     layer: bool = False
     crs: Crs | None = None
+    # Reads the features' whole geometries.
+    shapes: Callable[[], Shapes] | None = None
     notes: list[str] = field(default_factory=list)
 
     def place(self, *lines: int) -> str:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from .._instance import Instance, routes, vocabulary
-from .._instance.graph import GraphSource
+from .._instance import routes, vocabulary
 from .._types import Floats, Positions
 from .distances import read_distances
-from .join import listed
+from .ends import ground_in
+from .network import Network, paths_reading
 from .options import Options, setting
 from .pairs import Pairs, check_pairs, reverse_columns
-from .reading import Reading, counted
+from .reading import Reading
 from .table import Table
 
 
@@ -27,6 +29,7 @@ def read_edges(table: Table, options: Options, pairs: Pairs) -> Reading:
     nodes = list(position)
     tails = starts.codes.astype(np.int64)
     heads = np.array([position[label] for label in ends.labels], np.int64)[ends.codes]
+    ground = ground_in(table, len(nodes), tails, heads)
     directed, reverses = options.get("directed"), reverse_columns(table)
     note = "each of length 1"
     if column is not None:
@@ -49,23 +52,9 @@ def read_edges(table: Table, options: Options, pairs: Pairs) -> Reading:
             f"every edge is read as two-way, though {sign}; "
             f"set {setting('directed', True)} or {setting('directed', False)}"
         )
-    clients, sites = (listed(options, noun, nodes, None) for noun in ("client", "site"))
-    with table.content.blamed():
-        source = GraphSource(
-            len(nodes),
-            tails,
-            heads,
-            lengths,
-            directed=bool(directed),
-            travel=options.get("travel") or "to_site",
-            clients=clients,
-            sites=sites,
-        )
-    instance = Instance._labelled(
-        source, [nodes[at] for at in source.clients], [nodes[at] for at in source.sites]
-    )
-    edges = counted(len(source.lengths), "one-way edge" if directed else "two-way edge")
-    return Reading(instance, "edge list", (edges, note), unit=pairs.unit)
+    network = Network(nodes, tails, heads, lengths, bool(directed), ground)
+    reading = paths_reading(table.content, network, options, "edge list", note)
+    return replace(reading, unit=pairs.unit)
 
 
 def _sign_of_direction(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from .._instance.crs import WGS84, Crs, stretch
 from .._instance.labels import list_labels
 from .._instance.vocabulary import axis_of
 from .._types import Floats
-from .decoding import Content, as_csv
+from .decoding import Content, Shapes, as_csv
 from .geometry import GeometryError, Located, locate
 from .json_formats import member
 from .options import Options, setting
@@ -24,8 +24,8 @@ _MOST_STRETCH = 1.05
 
 
 def wants_attributes(options: Options) -> bool:
-    """Whether the user has said that a layer's attributes hold the distances."""
-    return options.peek("format") in ("wide", "long", "edges")
+    """Whether a layer's attributes hold the distances, or it is only drawn, so needs no points."""
+    return options.wants_shapes or options.peek("format") in ("wide", "long", "edges")
 
 
 def choose_layer(content: Content, names: list[str], wanted: str | None) -> str:
@@ -54,7 +54,9 @@ def positions(
         crs = crs or found.crs
         if crs is not None and _needs_degrees(crs, found.rows, options):
             notes = [*found.notes, f"converted from {crs.name}"]
-            return Located(crs.convert(found.rows, WGS84), notes, WGS84)
+            return Located(
+                crs.convert(found.rows, WGS84), notes, replace(WGS84, given=crs.definition)
+            )
     return replace(found, crs=crs)
 
 
@@ -86,15 +88,18 @@ def axes(crs: Crs | None) -> list[str]:
     return ["lon", "lat"] if crs is not None and crs.geographic else ["x", "y"]
 
 
-def feature_table(
+def layer_table(
     content: Content,
     names: list[str],
     rows: Iterable[Sequence[Any]],
-    located: Located | None,
+    shapes: Callable[[], Shapes] | None,
+    options: Options,
 ) -> Content:
-    """The table of the attributes, with the positions if there are any."""
+    """The table of the attributes, with the positions if there are any and they are wanted."""
     table = Content(content.name, b"", converted=True, unit="feature", first_number=0)
-    if located is not None:
+    table.shapes = shapes
+    if shapes is not None and not wants_attributes(options):
+        located = positions(content, *shapes(), options)
         # The geometry says where a feature is, whatever its attributes claim.
         kept = [at for at, name in enumerate(names) if not axis_of(name)]
         names = [*(names[at] for at in kept), *axes(located.crs)]

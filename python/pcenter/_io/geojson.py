@@ -6,8 +6,8 @@ import json
 from typing import Any
 
 from .._instance.crs import WGS84, Crs, named
-from .decoding import Content
-from .features import feature_table, positions, wants_attributes, warn_if_cut_short
+from .decoding import Content, Shapes
+from .features import layer_table, warn_if_cut_short
 from .json_formats import member, record_rows
 from .options import Options
 from .profile import number
@@ -21,12 +21,15 @@ def geojson_table(content: Content, document: dict[str, Any], options: Options) 
     features = _features(content, document)
     warn_if_cut_short(content, document, len(features))
     names, rows = record_rows(content, [_record(feature) for feature in features], "feature")
-    if wants_attributes(options):
-        return feature_table(content, names, rows, None)
-    shapes = [_shape(content, at, member(one, "geometry")) for at, one in enumerate(features, 1)]
-    with content.blamed():
-        crs = _crs(document)
-    return feature_table(content, names, rows, positions(content, shapes, crs, options))
+
+    def geometries() -> Shapes:
+        shapes = [
+            _shape(content, at, member(one, "geometry")) for at, one in enumerate(features, 1)
+        ]
+        with content.blamed():
+            return shapes, _crs(document)
+
+    return layer_table(content, names, rows, geometries, options)
 
 
 def _features(content: Content, document: dict[str, Any]) -> list[Any]:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._extras import require
@@ -76,6 +78,21 @@ def locate(cells: Sequence[Any]) -> Located:
         raise GeometryError(srids[other], f"has the SRID {other}, but an earlier one has {first}")
     notes = ["each polygon stands for a point inside it"] if polygons else []
     return Located(rows, notes, named(f"EPSG:{next(iter(srids))}") if srids else None)
+
+
+def whole_shapes(cells: Sequence[Any]) -> tuple[NDArray[Any], Crs | None]:
+    """Shapely's geometry, or None, for each cell that `locate` takes; and the system they name."""
+    shapely = require("shapely", "Reading geometry other than points")
+    shapes, system = np.full(len(cells), None, object), 0
+    for row, cell in enumerate(cells):
+        srid, point, body = _parse(row, cell)
+        system = system or srid
+        if point is None:
+            with _sound(row):
+                shapes[row] = _shape(shapely, body)
+        elif all(map(math.isfinite, point)):
+            shapes[row] = shapely.Point(point)
+    return shapes, named(f"EPSG:{system}") if system else None
 
 
 def _parse(row: int, cell: Any) -> tuple[int, tuple[float, float] | None, Any]:
@@ -151,18 +168,24 @@ def _shape(shapely: Any, geometry: Any) -> Any:
     return shapely.from_wkt(geometry) if is_text else shapely.from_wkb(geometry)
 
 
-def _point_of(row: int, geometry: Any) -> tuple[tuple[float, float], bool]:
-    """The point that stands for any geometry, and whether that has an area."""
-    shapely = require("shapely", "Reading geometry other than points")
+@contextmanager
+def _sound(row: int) -> Iterator[None]:
     try:
         with np.errstate(all="ignore"):
-            shape = _shape(shapely, geometry)
-            point = shape.representative_point()
+            yield
     except MemoryError:
         raise
     except Exception as error:
         reason = str(error).strip().partition("\n")[0][:100]
         raise GeometryError(row, f"is not sound ({reason})") from None
+
+
+def _point_of(row: int, geometry: Any) -> tuple[tuple[float, float], bool]:
+    """The point that stands for any geometry, and whether that has an area."""
+    shapely = require("shapely", "Reading geometry other than points")
+    with _sound(row):
+        shape = _shape(shapely, geometry)
+        point = shape.representative_point()
     if point.is_empty:
         return _NOWHERE, False
     dimensions = shapely.get_dimensions(shape)

@@ -19,8 +19,8 @@ from typing import TYPE_CHECKING, Any
 
 from .._extras import require
 from .._instance.crs import defined
-from .decoding import Content, fetch, most_unpacked, too_large
-from .features import choose_layer, feature_table, positions, wants_attributes, warn_if_cut_short
+from .decoding import Content, Shapes, fetch, most_unpacked, too_large
+from .features import choose_layer, layer_table, warn_if_cut_short
 from .json_formats import member, whole
 from .kml import WHOLE, kml_table
 from .options import Options
@@ -88,7 +88,7 @@ def zipped_table(content: Content, archive: ZipFile, options: Options) -> Conten
             passed["encoding"] = options.get("encoding")
         elif paths[at].lower().endswith(".kml"):
             passed["layer"] = WHOLE
-        options = Options(passed)
+        options = Options(passed, options.wants_shapes)
     with content.parsing("zip file"):
         files = {
             suffix.lower(): archive.read(name)
@@ -171,13 +171,15 @@ def _layer_table(
         columns = {info["fid_column"]: ids.tolist(), **columns}
     # The rows of an unpacked layer may outgrow what the packed size allows.
     unpacked = replace(content, data=max(files.values(), key=len))
-    located = None
-    if shapes is not None and not wants_attributes(options):
+
+    def geometries() -> Shapes:
         with content.blamed():
-            crs = defined(meta["crs"]) if meta["crs"] else None
-        located = positions(content, shapes, crs, options)
+            return shapes, defined(meta["crs"]) if meta["crs"] else None
+
     rows = zip(*columns.values(), strict=True) if columns else [()] * len(ids)
-    table = feature_table(unpacked, list(columns), rows, located)
+    table = layer_table(
+        unpacked, list(columns), rows, None if shapes is None else geometries, options
+    )
     table.notes[:0] = [f"layer {name!r}"] if name else []
     return table
 

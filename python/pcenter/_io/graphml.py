@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._instance import vocabulary
-from .._instance.crs import named
-from .._instance.labels import list_labels
+from .._instance.crs import WGS84, Crs, named
+from .._instance.labels import Axis, list_labels
+from .._instance.names import as_names, has_bare_numbers, obvious_names
+from .._instance.source import Streets
+from .._instance.streets import ground_of_nodes
 from .._instance.vocabulary import axis_of, squash
-from .._types import Floats, Positions
+from .._types import Floats, Labels, Positions
 from .decoding import Content
 from .markup import local_name, parse_xml, root_name
 from .measures import Measure, choose_measure
@@ -74,35 +77,59 @@ def _number(text: str | None) -> float:
         return math.nan
 
 
-def read_graphml(content: Content, options: Options) -> Reading:
-    root = parse_xml(content)
-    graphs = root.findall(".//{*}graph")
-    if len(graphs) != 1:
-        raise content.error(
-            f"GraphML must hold one graph, with none nested; this has {len(graphs)}"
-        )
-    parts: dict[str, list[Element]] = {"node": [], "edge": []}
-    for element in graphs[0]:
-        parts.setdefault(local_name(element), []).append(element)
-    if "hyperedge" in parts or not parts["edge"]:
-        raise content.error("the graph has hyperedges, or no edges; it needs edges with two ends")
-    nodes, edges = [node.get("id", "") for node in parts["node"]], parts["edge"]
-    tails, heads = _ends(content, nodes, edges)
-    name, lengths = _lengths(content, _Attributes(root, "edge", edges), edges, options)
+class _Graph:
+    """The one graph of a file, with its edges' ends as positions among `nodes`."""
 
-    usual = "true" if graphs[0].get("edgedefault") == "directed" else "false"
-    one_way = np.array([edge.get("directed", usual) in ("true", "1") for edge in edges])
+    def __init__(self, content: Content) -> None:
+        root = parse_xml(content)
+        graphs = root.findall(".//{*}graph")
+        if len(graphs) != 1:
+            raise content.error(
+                f"GraphML must hold one graph, with none nested; this has {len(graphs)}"
+            )
+        parts: dict[str, list[Element]] = {"node": [], "edge": []}
+        for element in graphs[0]:
+            parts.setdefault(local_name(element), []).append(element)
+        if "hyperedge" in parts or not parts["edge"]:
+            raise content.error(
+                "the graph has hyperedges, or no edges; it needs edges with two ends"
+            )
+        self.nodes, self.edges = [node.get("id", "") for node in parts["node"]], parts["edge"]
+        self.tails, self.heads = _ends(content, self.nodes, self.edges)
+        self.is_directed = graphs[0].get("edgedefault") == "directed"
+        self.of_graph = _Attributes(root, "graph", graphs)
+        self.of_nodes = _Attributes(root, "node", parts["node"])
+        self.of_edges = _Attributes(root, "edge", self.edges)
+        with content.blamed():
+            found = _places(self.of_nodes, self.of_graph.texts("crs")[0])
+        shapes = self.of_edges.texts("geometry")
+        self.ground = found and ground_of_nodes(*found, self.tails, self.heads, shapes)
+
+
+def read_graphml(content: Content, options: Options) -> Reading:
+    graph = _Graph(content)
+    tails, heads = graph.tails, graph.heads
+    name, lengths = _lengths(content, graph.of_edges, graph.edges, options)
+
+    usual = "true" if graph.is_directed else "false"
+    one_way = np.array([edge.get("directed", usual) in ("true", "1") for edge in graph.edges])
     if one_way.any():
         back = ~one_way
         tails, heads = np.append(tails, heads[back]), np.append(heads, tails[back])
         lengths = np.append(lengths, lengths[back])
 
-    graph = _Attributes(root, "graph", graphs)
-    places, geographic = _places(_Attributes(root, "node", parts["node"]), graph.texts("crs")[0])
-    network = Network(nodes, tails, heads, lengths, bool(one_way.any()), places, geographic)
+    names = _names(graph.of_nodes, graph.nodes, options)
+    network = Network(graph.nodes, tails, heads, lengths, bool(one_way.any()), graph.ground, names)
     reading = network_reading(content, network, options, "GraphML network", name)
-    is_osmnx = "osmnx" in str(graph.texts("created_with")[0]).lower()
+    is_osmnx = "osmnx" in str(graph.of_graph.texts("created_with")[0]).lower()
     return replace(reading, unit=_USUAL.get(name, "") if is_osmnx else "")
+
+
+def graphml_streets(content: Content) -> tuple[Streets, Crs | None]:
+    ground = _Graph(content).ground
+    if ground is None or ground.streets is None:
+        raise content.error("the nodes have no x and y, so the network cannot be drawn")
+    return ground.streets, ground.crs
 
 
 def _ends(content: Content, nodes: list[str], edges: list[Element]) -> list[Positions]:
@@ -161,13 +188,23 @@ def _is_length(name: str) -> bool:
     return name.lower() in _USUAL or (vocabulary.is_distance(name) and name != "maxlength")
 
 
-def _places(nodes: _Attributes, crs: str | None) -> tuple[Floats | None, bool]:
-    """The nodes' positions, for maps, and whether they are in degrees."""
+def _places(nodes: _Attributes, crs: str | None) -> tuple[Floats, Crs | None] | None:
+    """The nodes' positions, and their system."""
     axes = {axis_of(name): name for name in reversed(nodes.names)}
     for pair in (["x", "y"], ["lon", "lat"]):
         if {*pair} <= axes.keys():
             places = np.column_stack([nodes.numbers(axes[axis]) for axis in pair])
-            if np.isfinite(places).all():
-                geographic = pair[0] == "lon" or (crs is not None and named(crs).geographic)
-                return places, geographic and bool((np.abs(places) <= [360, 90]).all())
-    return None, False
+            if np.isfinite(places).any():
+                return places, WGS84 if pair[0] == "lon" else None if crs is None else named(crs)
+    return None
+
+
+def _names(nodes: _Attributes, ids: list[str], options: Options) -> tuple[str, Labels] | None:
+    """The attribute that names the nodes, and its values."""
+    for name in nodes.names:
+        if "names" in options and squash(name) == squash(options.peek("names")):
+            options.get("names")
+            return name, as_names(nodes.texts(name))
+    if not has_bare_numbers(Axis("node", len(ids), ids)):
+        return None
+    return obvious_names(nodes.names, lambda at: as_names(nodes.texts(nodes.names[at])))

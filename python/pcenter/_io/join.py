@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .._instance.labels import list_labels
+from .._instance.labels import key, list_labels, spelling_hint
 from .._instance.vocabulary import is_demand, is_id_name, squash
 from .._types import Positions
 from . import sources
@@ -17,11 +15,6 @@ from .options import Options
 from .table import Ids, Rows, Table
 
 _MOST_ID_COLUMNS = 40
-
-
-def key(label: Any) -> str:
-    """An id as text. An accent counts the same whether it is one character or two."""
-    return unicodedata.normalize("NFC", str(label))
 
 
 def open_table(path: Any, options: Options, known: Any = (), spaces: bool = True) -> Table:
@@ -64,19 +57,6 @@ def matching_column(
                 f"ids; name the right one {id_name or 'id'!r}, or take the other out"
             )
     return column, ids, places
-
-
-def spelling_hint(wanted: Sequence[str], present: Sequence[str]) -> str:
-    """Spreadsheets drop leading zeros and add ".0", which makes another id."""
-
-    def loose(label: str) -> str:
-        return re.sub(r"^0+|(?<=\d)\.0+$", "", label.casefold())
-
-    spellings = {loose(label): label for label in present}
-    for label in wanted:
-        if (other := spellings.get(loose(label), label)) != label:
-            return f"; ids are text, so {label!r} is not {other!r}"
-    return ""
 
 
 def listed(

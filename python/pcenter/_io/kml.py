@@ -7,8 +7,8 @@ import re
 from typing import TYPE_CHECKING, Any
 
 from .._instance.crs import WGS84
-from .decoding import Content
-from .features import choose_layer, feature_table, positions, wants_attributes
+from .decoding import Content, Shapes
+from .features import choose_layer, layer_table
 from .json_formats import record_rows
 from .markup import local_name, parse_xml, root_name
 from .options import Options
@@ -43,10 +43,11 @@ def kml_table(content: Content, options: Options, encoding: str | None = "utf-8"
     choices = list(layers) if "layer" in options else [WHOLE, *parts]
     name = choose_layer(content, choices, options.get("layer"))
     names, rows = record_rows(content, list(map(_record, layers[name])), "feature")
-    if wants_attributes(options):
-        return feature_table(content, names, rows, None)
-    shapes = [_shape(content, number, mark) for number, mark in enumerate(layers[name], 1)]
-    table = feature_table(content, names, rows, positions(content, shapes, WGS84, options))
+
+    def geometries() -> Shapes:
+        return [_shape(content, at, mark) for at, mark in enumerate(layers[name], 1)], WGS84
+
+    table = layer_table(content, names, rows, geometries, options)
     table.notes[:0] = [f"layer {name!r}"] if len(layers[name]) < len(everything) else []
     return table
 

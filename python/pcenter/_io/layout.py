@@ -18,10 +18,10 @@ from .table import RepeatedId, Table
 _MOST_CANDIDATES = 7
 # The layouts that take an option, where not all do.
 _TAKEN_BY = {
-    **dict.fromkeys(("directed", "travel", "clients"), ("edges",)),
+    **dict.fromkeys(("directed", "travel"), ("edges",)),
     **dict.fromkeys(("metric", "skip_missing"), ("points",)),
     **dict.fromkeys(("row_labels", "transpose"), ("wide",)),
-    "unreachable": ("wide", "long", "edges"),
+    **dict.fromkeys(("unreachable", "clients"), ("wide", "long", "edges")),
     "diagonal": ("wide", "long"),
     "exclude": ("wide", "points"),
     "id": ("wide", "points"),
@@ -34,7 +34,9 @@ def read_table(table: Table, options: Options, layout: str | None) -> Reading:
 
 
 def _read(table: Table, options: Options, layout: str | None) -> Reading:
-    if layout == "points" or (not layout and any(name in options for name in (*AXES, "columns"))):
+    # Beside a file of clients, the columns of coordinates are that file's.
+    has_axes = "clients" not in options and any(name in options for name in (*AXES, "columns"))
+    if layout == "points" or (not layout and has_axes):
         return read_points(table, options)
     if layout == "wide":
         return _choose(table, options, wide_evidence.propose(table, options, given=True)).read()

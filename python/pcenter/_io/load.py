@@ -13,8 +13,10 @@ from .dimacs import is_dimacs, read_dimacs
 from .features import warn_of_projection
 from .graphml import is_graphml, read_graphml
 from .layout import read_table
+from .naming import with_names
 from .options import LAYOUTS, Options, setting
 from .orlib import is_orlib, read_orlib
+from .placing import with_positions
 from .reading import Reading
 from .table import Table
 from .tntp import is_tntp, read_tntp
@@ -57,7 +59,11 @@ def read(path: str | os.PathLike[str], *, format: str | None = None, **options: 
         ``diagonal``
             The distance from a place to itself, where a table leaves it out.
         ``sites``, ``clients``
-            A second file that lists the candidate sites, or the clients of a network.
+            A second file that lists the candidate sites, or the clients of a network. Its
+            coordinates place the ids of a table or an edge list on the map. Beside a network
+            with coordinates, points that are not nodes are snapped to it.
+        ``names``
+            A column of names to show beside the ids, in any of these files.
         ``directed``, ``travel``
             Whether edges are one-way, and whether trips go ``"to_site"`` or ``"from_site"``.
         ``metric``
@@ -84,10 +90,16 @@ def load(path: str | os.PathLike[str], *, format: str | None = None, **options: 
     """As `read`, with a line on how the file was understood."""
     given = Options({"format": format, **options})
     content = fetch(path)
-    reading = _read(content, given, given.get("format"))
+    reading = with_positions(_read(content, given, given.get("format")), given)
+    clients, sites = (
+        (given.listings[noun],) if noun in given.listings else () for noun in ("client", "site")
+    )
+    reading = replace(
+        reading, client_rows=clients + reading.client_rows, site_rows=sites + reading.site_rows
+    )
+    reading = with_names(reading, given)
     given.refuse_unused(content.name, reading.layout)
-    listing = [given.listings["site"]] if "site" in given.listings else []
-    return replace(reading, dialect=given.dialect(), site_rows=(*listing, *reading.site_rows))
+    return replace(reading, dialect=given.dialect())
 
 
 def _read(content: Content, options: Options, format: str | None) -> Reading:

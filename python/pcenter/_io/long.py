@@ -6,6 +6,7 @@ import numpy as np
 
 from .._instance import Instance, routes, vocabulary
 from .._instance.roles import Codes
+from .ends import with_ends
 from .join import listed
 from .options import Options, setting
 from .pairs import Pairs, check_pairs
@@ -51,13 +52,14 @@ def read_long(table: Table, options: Options, pairs: Pairs) -> Reading:
     elif _is_one_way(codes, labels):
         table.content.warn(ONE_WAY_ONLY)
     return Reading(
-        Instance._labelled(source, *labels),
+        with_ends(Instance._labelled(source, *labels), table, clients, sites),
         "long table",
         (without_route(source.shape[0] * source.shape[1] - count), *notes),
         lambda name: table.per_id(table.find(name), clients),
         client,
         unit=pairs.unit,
         site_rows=(Rows(table, sites, site),),
+        client_rows=(Rows(table, clients, client),),
     )
 
 

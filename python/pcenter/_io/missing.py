@@ -59,6 +59,13 @@ def rows_to_skip(
     return lost if lost.any() else None
 
 
+def without_failed_geocodes(rows: Floats, on_globe: bool) -> Floats:
+    """With NaN throughout each row that has no position."""
+    lost = np.asarray(~np.isfinite(rows).all(axis=1))
+    failed = _failed_geocodes(rows, lost, on_globe)
+    return np.where((lost if failed is None else lost | failed)[:, None], np.nan, rows)
+
+
 def _failed_geocodes(
     rows: Floats, lost: NDArray[np.bool_], on_globe: bool
 ) -> NDArray[np.bool_] | None:

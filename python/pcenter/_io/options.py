@@ -45,8 +45,17 @@ OPTIONS = (
     Option("distance", "text", "the column of distances or times"),
     Option("unreachable", "number", "a value that means no route, such as 9999"),
     Option("diagonal", "number", "the distance from a place to itself, where a table has none"),
-    Option("sites", "path", "a second file with the candidate sites, or a yes/no column of points"),
-    Option("clients", "path", "a second file that lists which nodes of a network are clients"),
+    Option(
+        "sites",
+        "path",
+        "a file of the candidate sites and their positions, or a yes/no column of points",
+    ),
+    Option(
+        "clients",
+        "path",
+        "a file of the clients' positions; on a network, also who the clients are",
+    ),
+    Option("names", "text", "the column of names to show beside the ids"),
     Option("directed", "flag", "whether the rows of an edge list are one-way"),
     Option("travel", "choice", "the direction of trips on one-way edges", ("to_site", "from_site")),
     Option("metric", "choice", "the distance between points", METRICS),
@@ -96,7 +105,9 @@ def settings(values: Mapping[str, str | float]) -> str:
 class Options:
     """The options of one call. It notes which ones a reader asks for, so none is ignored."""
 
-    def __init__(self, given: Mapping[str, Any]) -> None:
+    def __init__(self, given: Mapping[str, Any], wants_shapes: bool = False) -> None:
+        self.wants_shapes = wants_shapes
+        """Whether a layer is read for its whole geometries, and not for a point of each."""
         checked = {name: _checked(name, value) for name, value in given.items()}
         self._given = {name: value for name, value in checked.items() if value is not None}
         self._used: set[str] = set()

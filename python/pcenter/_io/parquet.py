@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from .._instance.roles import Codes
 from .._instance.vocabulary import axis_of, is_id_name
 from .._types import Floats
 from . import features, geoparquet
-from .decoding import MOST_BYTES, Columns, Content, as_csv, too_large
+from .decoding import MOST_BYTES, Columns, Content, Shapes, as_csv, too_large
 from .json_formats import member
 from .options import Options
 
@@ -39,15 +40,14 @@ def parquet_table(content: Content, options: Options, is_main: bool) -> Content:
         names, columns = _plain_columns(arrow, stored)
         geometries = None if geometry is None else _whole(arrow, stored[geometry.name])
         attributes = dict(zip(names, columns, strict=True))
+        if geometry is not None:
+            table.shapes = partial(_shapes, content, geometry, geometries)
         if geometry and not geoparquet.is_layer(
             content, attributes, geometry, geometries, options, is_main
         ):
             table.notes.append(f"the geometry in {geometry.name!r} left out")
         elif geometry is not None:
-            shapes = geoparquet.shapes(content, geometries)
-            with content.blamed():
-                crs = geometry.crs()
-            found = features.positions(content, shapes, crs, options)
+            found = features.positions(content, *_shapes(content, geometry, geometries), options)
             kept = [at for at, name in enumerate(names) if not axis_of(name)]
             names = [*(names[at] for at in kept), *features.axes(found.crs)]
             columns = [*(columns[at] for at in kept), *map(arrow.array, found.rows.T)]
@@ -57,9 +57,18 @@ def parquet_table(content: Content, options: Options, is_main: bool) -> Content:
                 table.timed.add(names[at])
                 minutes = as_minutes(column.to_numpy(zero_copy_only=False))
                 columns[at] = arrow.array(minutes, from_pandas=True)
+        if options.wants_shapes and geometry is not None:
+            return table
         cells = _ArrowCells(content, _without_blank_rows(columns))
         count = min(_SAMPLE_ROWS, max(_FEWEST_SAMPLE_ROWS, _SAMPLE_CELLS // max(1, len(names))))
         return replace(table, data=as_csv(content, [names, *cells.rows(0, count)]), cells=cells)
+
+
+def _shapes(content: Content, geometry: geoparquet.GeometryColumn, cells: Any) -> Shapes:
+    with content.parsing("Parquet file"):
+        shapes = geoparquet.shapes(content, cells)
+        with content.blamed():
+            return shapes, geometry.crs()
 
 
 def _open(content: Content) -> Any:

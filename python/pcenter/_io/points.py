@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ _ROWS_FOR_DEGREES = 100_000
 
 
 @dataclass(frozen=True)
-class _Points:
+class Points:
     rows: Floats
     labels: Sequence[Any] | None
     id_name: str | None
@@ -46,7 +46,7 @@ class _Points:
 def read_points(table: Table, options: Options, axes: Axes | None = None) -> Reading:
     metric = options.get("metric")
     is_given = any(name in options for name in (*AXES, "columns"))
-    clients = _points(table, axes or _axes(table, options), options.get("id"), options)
+    clients = points_in(table, axes or _axes(table, options), options.get("id"), options)
     on_globe = clients.placed.in_degrees or metric == "great-circle"
     if on_globe and metric not in (None, "great-circle"):
         advice = ""
@@ -59,15 +59,22 @@ def read_points(table: Table, options: Options, axes: Axes | None = None) -> Rea
     metric = "great-circle" if on_globe else metric or "euclidean"
 
     site_rows, site_labels, described = None, clients.labels, clients.source
-    sites = options.get("sites")
-    if isinstance(sites, str) and not os.path.exists(sites) and _has(table, sites):
+    sites, crs = options.get("sites"), clients.crs
+    if isinstance(sites, str) and not os.path.exists(sites) and table.has(sites):
         chosen = _flagged(table, table.find(sites), clients.kept)
         site_rows = clients.rows[chosen]
         site_labels = [int(at) if clients.labels is None else clients.labels[at] for at in chosen]
     elif sites is not None:
-        site_rows, site_labels, described = _sites(table, clients, sites, options, metric)
+        others = _sites(table, clients, sites, options, metric)
+        site_rows, site_labels, described = others.rows, others.labels, others.source
+        crs = crs or (others.crs if table.content.layer else None)
     with table.content.blamed():
         source = PointSource(clients.rows, site_rows, metric)
+    # A layer's system is that of its geometry, not of attributes that serve as coordinates.
+    geometry = list(range(len(table.names)))[-2:]
+    is_own = not table.content.layer or list(clients.axes.values())[:2] == geometry
+    if crs is not None and crs.geographic == on_globe and is_own:
+        source.set_system(crs)
     names = list_labels([table.names[at] for at in clients.axes.values()], 6)
     notes = (
         f"{'great-circle km' if on_globe else f'{metric} distance'} from {names}",
@@ -83,7 +90,15 @@ def read_points(table: Table, options: Options, axes: Axes | None = None) -> Rea
     instance = Instance._labelled(source, clients.labels, site_labels)
     unit = "" if on_globe or clients.crs is None else clients.crs.unit or ""
     reading = Reading(
-        instance, "points", notes, column, clients.id_name, unit=unit, site_rows=(described,)
+        instance,
+        "points",
+        notes,
+        column,
+        clients.id_name,
+        unit=unit,
+        site_rows=(described,),
+        client_rows=(clients.source,),
+        is_placed=True,
     )
     if not table.content.layer and clients.placed.crs is not None:
         table.content.crs = clients.placed.crs
@@ -132,7 +147,7 @@ def _holds_ids(table: Table, column: int) -> bool:
     return is_named and not vocabulary.is_demand(name) and dialect.could_be_ids(cells)
 
 
-def _warn_of_degrees(table: Table, points: _Points) -> None:
+def _warn_of_degrees(table: Table, points: Points) -> None:
     """A height beside them, or a failed geocode, does not make degrees planar."""
     rows, columns = points.rows, list(points.axes.values())
     if rows.shape[1] < 2 or rows.shape[1] > 3:
@@ -155,7 +170,7 @@ def _warn_of_degrees(table: Table, points: _Points) -> None:
         )
 
 
-def _unread(table: Table, points: _Points) -> list[str]:
+def _unread(table: Table, points: Points) -> list[str]:
     """A note on further columns of numbers, since they may be distances to sites."""
     taken = set(points.axes.values())
     names = [table.names[at] for at in table.used if not table.is_text[at] and at not in taken]
@@ -169,18 +184,12 @@ def _unread(table: Table, points: _Points) -> list[str]:
     return [f"not distances: {list_labels(names, 3)}"] if len(names) > 1 else []
 
 
-def _has(table: Table, name: str) -> bool:
-    return vocabulary.squash(name) in map(vocabulary.squash, table.names)
-
-
-def _sites(
-    main: Table, clients: _Points, path: Any, options: Options, metric: str
-) -> tuple[Floats, Sequence[Any] | None, Rows]:
+def _sites(main: Table, clients: Points, path: Any, options: Options, metric: str) -> Points:
     """Sites with coordinates of their own, or else those of the clients that the file names."""
     labels = range(len(clients.rows)) if clients.labels is None else clients.labels
     table = open_listing(path, options, labels, spaces=not main.has_header)
     names = {axis: main.names[at] for axis, at in clients.axes.items()}
-    if all(_has(table, name) for name in names.values()) and not table.content.layer:
+    if all(table.has(name) for name in names.values()) and not table.content.layer:
         axes: Axes | None = {axis: table.find(name) for axis, name in names.items()}
     else:
         axes = coordinates.named_axes(table, {}) or next(
@@ -188,15 +197,14 @@ def _sites(
         )
     if axes is None:
         chosen = listed_in(table, options, "site", labels, clients.id_name)
-        return clients.rows[chosen], [labels[at] for at in chosen], clients.source
+        return replace(clients, rows=clients.rows[chosen], labels=[labels[at] for at in chosen])
     id_name = options.get("id")
-    sites = _points(table, axes, id_name if id_name and _has(table, id_name) else None, options)
-    rows = _aligned(main, clients, table, sites, "metric" in options, metric)
-    return rows, sites.labels, sites.source
+    sites = points_in(table, axes, id_name if id_name and table.has(id_name) else None, options)
+    return replace(sites, rows=_aligned(main, clients, table, sites, "metric" in options, metric))
 
 
 def _aligned(
-    main: Table, clients: _Points, table: Table, sites: _Points, has_metric: bool, metric: str
+    main: Table, clients: Points, table: Table, sites: Points, has_metric: bool, metric: str
 ) -> Floats:
     """The sites' coordinates in the clients' system."""
     source, target = sites.crs, clients.crs
@@ -208,7 +216,7 @@ def _aligned(
         with table.content.blamed():
             return source.convert(sites.rows, target)
 
-    def described(points: _Points) -> str:
+    def described(points: Points) -> str:
         if points.placed.in_degrees:
             return "longitude and latitude"
         return counted(points.rows.shape[1], "planar coordinate")
@@ -232,7 +240,7 @@ def _aligned(
     return sites.rows
 
 
-def _points(table: Table, axes: Axes, id_name: str | None, options: Options) -> _Points:
+def points_in(table: Table, axes: Axes, id_name: str | None, options: Options) -> Points:
     on_globe = options.peek("metric") == "great-circle"
     if on_globe and "z" not in options and "columns" not in options:
         axes = {axis: at for axis, at in axes.items() if axis != "z"}
@@ -241,11 +249,7 @@ def _points(table: Table, axes: Axes, id_name: str | None, options: Options) -> 
     placed = coordinates.read_coordinates(table, axes, candidates, options)
     rows, on_globe = placed.rows, on_globe or placed.in_degrees
     if on_globe and rows.shape[1] == 2:
-        for axis, most, noun in ((1, 90, "latitude"), (0, 360, "longitude")):
-            for row in np.flatnonzero(np.abs(rows[:, axis]) > most)[:1]:
-                hint = "swapped" if abs(rows[row, axis]) <= 360 else "projected, not degrees"
-                column = places[axis % len(places)]
-                raise table.error(row, column, f"{{}} is no {noun}; are the columns {hint}?")
+        coordinates.check_on_globe(table, places, rows)
     lost = missing.rows_to_skip(table, places, rows, on_globe, options.get("skip_missing"))
     kept = None if lost is None else np.flatnonzero(~lost)
     labels, id_column, source = None, None, Rows(table, None)
@@ -257,11 +261,11 @@ def _points(table: Table, axes: Axes, id_name: str | None, options: Options) -> 
             source = Rows(table, ids, id_column)
             break
     if lost is None or kept is None:
-        return _Points(rows, labels, id_column, axes, placed, None, source)
+        return Points(rows, labels, id_column, axes, placed, None, source)
     missing.warn_of_skipped(table, lost, labels)
     # Rows keep their numbers, so that a result can be joined to the file.
     names = [labels[at] for at in kept.tolist()] if labels else kept.tolist()
-    return _Points(rows[kept], names, id_column, axes, placed, kept, source)
+    return Points(rows[kept], names, id_column, axes, placed, kept, source)
 
 
 def _id_columns(table: Table, taken: list[int]) -> list[int]:

@@ -42,6 +42,11 @@ class Reading:
     unit: str = ""
     # The tables whose rows describe the sites: the file of sites before the main file.
     site_rows: tuple[Rows, ...] = ()
+    client_rows: tuple[Rows, ...] = ()
+    # Whether the distances come with positions, so that second files do not give any.
+    is_placed: bool = False
+    # "clients" or "sites", where that file has so far served no purpose.
+    without_positions: tuple[str, ...] = ()
 
     @property
     def summary(self) -> str:

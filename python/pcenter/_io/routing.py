@@ -21,6 +21,7 @@ from .matrices import matrix_reading
 from .measures import Measure, choose_measure
 from .options import Options, setting
 from .reading import Reading, counted
+from .waypoints import with_waypoints
 
 SERVICES = {
     "osrm": "OSRM",
@@ -94,7 +95,9 @@ def read_response(content: Content, document: Any, service: str, options: Option
     layout = f"{SERVICES[service]} {measure.name}"
     matrix = nested_lists(content, rows, options)
     reading = matrix_reading(content, matrix, options, layout, response.labels)
-    return replace(reading, notes=(*reading.notes, *response.notes), unit=measure.unit)
+    instance = with_waypoints(reading.instance, document, bool(options.get("transpose")))
+    notes = (*reading.notes, *response.notes)
+    return replace(reading, instance=instance, notes=notes, unit=measure.unit)
 
 
 def nested_lists(content: Content, rows: Any, options: Options) -> Floats:

@@ -8,9 +8,12 @@ from typing import Any
 
 from . import excel, geojson, gis, json_formats, kml, other_formats, parquet
 from .decoding import NPY_MAGIC, Content, SeveralParts, as_text, fetch, open_zip
+from .markup import root_name
 from .options import Options
 
 _ZIP_MAGIC = b"PK\3\4"
+_DIMACS_NODES = re.compile(rb"(?m)^p aux sp co \d")
+_TNTP_NODES = re.compile(rb"(?i)\s*node[ \t]+x[ \t]+y[ \t]*;")
 
 
 def binary_table(content: Content, options: Options, is_main: bool = True) -> Content | None:
@@ -67,7 +70,9 @@ def second_table(path: Any, options: Options) -> Content:
     if part is not None:
         is_book = content.data.startswith(_ZIP_MAGIC) and excel.is_workbook(open_zip(content))
         encoding = options.get("encoding")
-        options = Options({"sheet" if is_book else "layer": part, "encoding": encoding})
+        options = Options(
+            {"sheet" if is_book else "layer": part, "encoding": encoding}, options.wants_shapes
+        )
     try:
         table = tabular(content, options)
     except SeveralParts as error:
@@ -79,6 +84,18 @@ def second_table(path: Any, options: Options) -> Content:
     return table
 
 
+def node_table(text: Content) -> Content | None:
+    """The nodes' coordinates that go with a DIMACS graph or a TNTP network, as a table."""
+    if _DIMACS_NODES.search(text.data, 0, 1 << 12):
+        rows = re.findall(rb"(?m)^v[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)", text.data)
+    elif _TNTP_NODES.match(text.data):
+        rows = [line.replace(b";", b" ").split() for line in text.data.strip().split(b"\n")[1:]]
+    else:
+        return None
+    data = b"\n".join([b"node,x,y", *map(b",".join, rows), b""])
+    return Content(text.name, data, converted=True, unit="row", first_number=0)
+
+
 def tabular(content: Content, options: Options) -> Content:
     """The table in a file that must hold one."""
     if content.data.startswith(NPY_MAGIC):
@@ -86,6 +103,10 @@ def tabular(content: Content, options: Options) -> Content:
     if (table := binary_table(content, options, is_main=False)) is not None:
         return table
     text = as_text(content, options)
+    if options.wants_shapes and root_name(text) == "graphml":
+        return text
+    if (table := node_table(text)) is not None:
+        return table
     if not json_formats.is_json(text):
         return text_table(text, options)
     if (table := json_table(text, json_formats.parse(text), options)) is None:

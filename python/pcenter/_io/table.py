@@ -11,8 +11,9 @@ import numpy as np
 from .. import _native
 from .._errors import InputError
 from .._instance import routes
+from .._instance.labels import Axis, key
 from .._instance.roles import Codes, find_column, first_change
-from .._instance.vocabulary import is_id
+from .._instance.vocabulary import is_id, squash
 from .._types import Floats, Positions
 from . import dialect
 from .decoding import Columns, Content
@@ -172,6 +173,9 @@ class Table:
             for column, name in enumerate(self.names)
             if (name and self.has_header) or any(self.cells(column))
         ]
+
+    def has(self, name: str) -> bool:
+        return squash(name) in map(squash, self.names)
 
     def find(self, name: str) -> int:
         with self.content.blamed():
@@ -339,6 +343,19 @@ class Rows:
     id_name: str | None = None
     distances: Container[int] = ()
     """The columns of a wide table that are read as distances."""
+
+    def owners(self, axis: Axis, count: int) -> Positions:
+        """For each of the table's `count` rows, the position of its id among the labels, or -1."""
+        labels = axis.labels.tolist()
+        if self.ids is None:
+            owners = np.full(count, -1, np.int64)
+            owners[labels] = np.arange(axis.size)
+            return owners
+        if self.ids.labels == labels:
+            return self.ids.codes.astype(np.int64)
+        position = {key(label): at for at, label in enumerate(labels)}
+        found = [position.get(key(label), -1) for label in self.ids.labels]
+        return np.array(found, np.int64)[self.ids.codes]
 
 
 def warn_of_marker(content: Content, distances: Floats) -> None:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from .._errors import InputError
 from .._instance import Instance
 from .._instance.matrix import MatrixSource
 from .._instance.points import PointSource
+from .._instance.source import Coordinates
 from .._types import Floats, Positions
 from .decoding import Content
 from .options import Options, setting
@@ -101,20 +104,31 @@ def read_tsplib(content: Content, options: Options) -> Reading:
     if rule == "EXPLICIT":
         source = MatrixSource(_matrix(parts, int(size)), None)
         nodes = np.arange(1, int(size) + 1)
-        return Reading(Instance._labelled(source, nodes, nodes), "TSPLIB matrix")
+        instance = Instance._labelled(source, nodes, nodes)
+        return Reading(replace(instance, _placed=_display(parts, nodes)), "TSPLIB matrix")
 
-    nodes, points = _points(parts, int(size), _COORDINATES[rule])
+    nodes, points = _points(parts, "NODE_COORD_SECTION", int(size), _COORDINATES[rule])
     metric = options.get("metric")
     if metric == "great-circle":
         raise content.error(f"{setting('metric', metric)} does not apply to TSPLIB files")
     note = f"unrounded {metric} distance" if metric else f"{rule} distance by TSPLIB's rounding"
     with content.blamed():
         instance = Instance._labelled(PointSource(points, None, metric or rule), nodes, nodes)
-    return Reading(instance, "TSPLIB points", (note,))
+    return Reading(instance, "TSPLIB points", (note,), is_placed=True)
 
 
-def _points(parts: _Parts, size: int, dimension: int) -> tuple[Positions, Floats]:
-    words = parts.section("NODE_COORD_SECTION")
+def _display(parts: _Parts, nodes: Positions) -> Coordinates | None:
+    """Where a matrix says that its nodes are to be drawn, if it does so soundly."""
+    try:
+        listed, points = _points(parts, "DISPLAY_DATA_SECTION", len(nodes), 2)
+    except InputError:
+        return None
+    is_sound = np.array_equal(listed, nodes) and np.isfinite(points).all()
+    return Coordinates(points, points, False) if is_sound else None
+
+
+def _points(parts: _Parts, section: str, size: int, dimension: int) -> tuple[Positions, Floats]:
+    words = parts.section(section)
     width = dimension + 1
     words.check_rows(width, f"a node and {dimension} coordinates")
     parts.check_count(len(words.values) // width, size, "nodes")

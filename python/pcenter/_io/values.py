@@ -13,11 +13,11 @@ import numpy as np
 
 from .._errors import InputError
 from .._instance import Instance
-from .._instance.labels import list_labels
+from .._instance.labels import key, list_labels, spelling_hint
 from .._instance.vocabulary import axis_of, is_demand, is_id_name, squash
 from .._types import Positions
 from .decoding import SeveralParts
-from .join import key, matching_column, open_table, spelling_hint
+from .join import matching_column, open_table
 from .options import Options, setting
 from .reading import Reading, counted
 from .sources import split_part
@@ -70,10 +70,14 @@ def read_values(
 
 
 def load_client_values(reading: Reading, spec: str, keyword: str = "demand") -> dict[Any, float]:
-    """A number for each client. `spec` is FILE[:LAYER][:COLUMN], or a column of the main file."""
+    """A number for each client. `spec` is FILE[:LAYER][:COLUMN], or a column beside them."""
     clients = _Wanted("client", reading.instance.clients.tolist(), keyword, reading.id_name)
     if (column := _in_named_file(clients, reading, spec)) is not None:
         return column.numbers()
+    having = [rows for rows in reading.client_rows if rows.table.has(spec)]
+    # The main file comes last, and goes before the file of clients.
+    if having and (reading.column is None or having[-1] is not reading.client_rows[-1]):
+        return _in_rows(clients, having, spec).numbers()
     if reading.column is None:
         raise InputError(f"there is no file {spec!r}, and the main file has no such column")
     try:
@@ -175,10 +179,10 @@ def _site_column(reading: Reading, spec: str, keyword: str) -> _Column:
 
 
 def _in_rows(wanted: _Wanted, tables: Sequence[Rows], name: str) -> _Column:
-    """The column in the first of the tables to have it. Each has a row for all that are wanted."""
+    """The column in the first of the tables to have it."""
     for rows in tables:
         table = rows.table
-        if squash(name) not in map(squash, table.names):
+        if not table.has(name):
             continue
         at = table.find(name)
         if at in rows.distances:
@@ -190,7 +194,7 @@ def _in_rows(wanted: _Wanted, tables: Sequence[Rows], name: str) -> _Column:
             ids = Ids.of(list(map(str, range(len(table.read([at], [])[0][0].codes)))))
         position = wanted.positions()
         places = np.array([position.get(key(label), -1) for label in ids.labels], np.int64)
-        return _Column(wanted, table, at, ids, places)
+        return _complete(_Column(wanted, table, at, ids, places), "this file")
     if not tables:
         raise InputError(
             f"there is no file {name!r}, and the main file has no rows of sites for such a "
@@ -223,7 +227,7 @@ def _in_named_file(wanted: _Wanted, reading: Reading, spec: str) -> _Column | No
 
 
 def _in_file(wanted: _Wanted, path: Any, name: str | None, options: Options) -> _Column:
-    noun, labels, position = wanted.noun, wanted.labels, wanted.positions()
+    noun, position = wanted.noun, wanted.positions()
     table = open_table(path, options, position)
     column = None if name is None else table.find(name)
     given = options.get("id")
@@ -233,18 +237,23 @@ def _in_file(wanted: _Wanted, path: Any, name: str | None, options: Options) -> 
     if column is None:
         column = _value_column(table, id_column, wanted.keyword)
 
-    absent = np.setdiff1d(np.arange(len(labels)), places)
-    if len(absent):
-        missing = [str(labels[at]) for at in absent]
-        raise table.content.error(
-            f"{table.title(id_column)} lacks {counted(len(missing), noun)}: "
-            f"{list_labels(missing)}{spelling_hint(missing, ids.labels)}"
-        )
+    found = _complete(_Column(wanted, table, column, ids, places), table.title(id_column))
     strangers = [ids.labels[code] for code in np.flatnonzero(places < 0)]
     # A site in no group has an empty cell.
     if strangers := [label for label in strangers if label or noun != "group"]:
         table.content.warn(f"ids that are not {noun}s are left out: {list_labels(strangers)}")
-    return _Column(wanted, table, column, ids, places)
+    return found
+
+
+def _complete(column: _Column, title: str) -> _Column:
+    noun, labels = column.wanted.noun, column.wanted.labels
+    if len(absent := np.setdiff1d(np.arange(len(labels)), column.places)):
+        missing = [str(labels[at]) for at in absent]
+        raise column.table.content.error(
+            f"{title} lacks {counted(len(missing), noun)}: "
+            f"{list_labels(missing)}{spelling_hint(missing, column.ids.labels)}"
+        )
+    return column
 
 
 def _is_named_for(keyword: str) -> Callable[[str], bool]:

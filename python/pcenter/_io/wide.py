@@ -17,6 +17,7 @@ from .._types import Floats
 from . import dialect
 from .coordinates import has_coordinates
 from .distances import read_distances
+from .ends import with_rows
 from .join import listed
 from .options import Options, setting
 from .profile import Form, number
@@ -112,10 +113,18 @@ def read_wide(table: Table, options: Options, chosen: WideColumns) -> Reading:
     instance = Instance._labelled(MatrixSource(matrix, None), clients, sites)
     id_name = table.names[label] if label is not None and table.has_header else None
     rows = Rows(table, found[0] if found else None, id_name, columns)
+    instance = with_rows(instance, "sites" if transposed else "clients", rows)
     has_sites = transposed or (label is not None and {*clients} >= {*sites})
     site_rows = (rows,) if has_sites else ()
     return Reading(
-        instance, "wide table", tuple(notes), column, id_name, unit=unit, site_rows=site_rows
+        instance,
+        "wide table",
+        tuple(notes),
+        column,
+        id_name,
+        unit=unit,
+        site_rows=site_rows,
+        client_rows=() if transposed else (rows,),
     )
 
 
