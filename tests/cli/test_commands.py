@@ -52,6 +52,7 @@ def test_san_francisco_as_in_spopts_documentation(run):
         (pcenter.sweep, "sweep f -p 1", {"ps", "executor", "certificate"}),
         (pcenter.evaluate, "evaluate f --centers a", set()),
         (pcenter.min_centers, "min-centers f --radius 1", set()),
+        (pcenter.alternatives, "alternatives f", set()),
     ],
 )
 def test_every_keyword_is_an_option(function, line, absent):

@@ -46,6 +46,16 @@ def contents(folder):
         ("solve times.csv -p 2 --plot a.bmp", ".png"),
         ("solve times.csv -p 2 --out a.geojson", "needs coordinates"),
         ("sweep points.csv -p 1..2 --out a.geojson", ".csv or .json"),
+        ("solve times.csv -p 2 --out a.gpkg", "give --clients and --sites"),
+        ("solve times.csv -p 2 --background points.csv --report a.html", "needs coordinates"),
+        ("solve points.csv -p 2 --background points.csv", "add --report or --plot"),
+        ("sweep points.csv -p 1..2 --background points.csv --plot a.png", "add --report"),
+        ("solve points.csv -p 2 --background absent.shp --report a.html", "--background"),
+        ("solve points.csv -p 2 --background times.csv --report a.html", "--background"),
+        ("solve points.csv -p 2 --background people.csv -o people.csv", "overwrite an input"),
+        ("solve times.csv -p 2 --compare Totness", "--compare: there is no site 'Totness'"),
+        ("solve times.csv -p 2 --compare 7,7", "more than once"),
+        ("solve times.csv -p 2 --compare=", "--compare is empty"),
     ],
 )
 def test_a_bad_path_is_refused_before_the_search(run, folder, line, phrase):
@@ -89,8 +99,8 @@ def test_the_report_states_the_conditions(run):
     assert "Clients allowed beyond the radius: 1." in page
 
 
-def test_a_table_gets_no_map_from_its_sites_and_says_so(run):
-    Path("sites.csv").write_text("name,lat,lon\n007,50,-3\nTotnes,51,-4\n")
+def test_a_table_gets_no_map_from_sites_without_positions_and_says_so(run):
+    Path("sites.csv").write_text("name\n007\nTotnes\n")
     outcome = run("solve times.csv -p 1 --sites sites.csv --report a.html")
     assert outcome.code == 0
     assert "no map" in outcome.err

@@ -1,62 +1,12 @@
 """The report, in headless Chromium."""
 
-import os
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
 import pcenter
-from pcenter._report.page import write_report
 from pcenter._report.plan import Plan
 from tests.report import samples
+from tests.report.browser import picture, pixel
 from tests.report.samples import HOSTILE
-
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
-        reason = f"none of {', '.join(BROWSERS)} is installed"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Opens a report offline. The test fails if the page complains or fetches anything."""
-    context = browser.new_context(offline=True, viewport={"width": 1000, "height": 1400})
-    tab, complaints, requests = context.new_page(), [], []
-    tab.on("console", lambda message: complaints.append(message.text))
-    tab.on("pageerror", lambda error: complaints.append(str(error)))
-    tab.on("request", lambda request: requests.append(request.url))
-    path = tmp_path / "report.html"
-
-    def visit(subject):
-        write_report(path, subject, HOSTILE, [HOSTILE])
-        tab.goto(path.as_uri())
-        picture(tab)
-        return tab
-
-    yield visit
-    context.close()
-    assert complaints == []
-    assert requests == [path.as_uri()]
-
-
-def picture(tab):
-    tab.evaluate("new Promise(requestAnimationFrame)")
-    return tab.evaluate("document.querySelector('.map > canvas')?.toDataURL()")
-
-
-def pixel(tab, point):
-    """Where a point of the map is in the window."""
-    box = tab.locator(".map > canvas").bounding_box()
-    x, y = tab.evaluate("(point) => map.projection().map((to, i) => to(point[i]))", list(point))
-    return box["x"] + x, box["y"] + y
 
 
 def test_a_hostile_label_is_shown_as_text(visit):
@@ -107,7 +57,7 @@ def test_without_coordinates_there_is_no_map(visit):
     tab = visit(Plan(pcenter.solve(samples.table(), 2)))
     assert tab.locator("canvas").count() == 0
     assert "proven optimal" in tab.locator("h1").inner_text().lower()
-    assert tab.locator(".bar").count() == 3
+    assert tab.locator(".bar:visible").count() == 3
 
 
 def test_a_single_point(visit):

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .. import _io
 from .._errors import InputError
 from .._files import replacing
 from .._instance import Instance
-from .._io import OPTIONS
+from .._instance.layers import system_of
+from .._io import OPTIONS, read_layer
 from .._report import layers, page, plots, writers
 from .._report.choices import Choices
 from .._report.plan import Context, Plan
@@ -90,15 +90,13 @@ class Outputs:
                 console.note(f"There will be no map: for one, {_PLACE_THEM}.")
             return
         for path in gis:
-            if not coordinates.geographic and coordinates.crs is None:
+            if system_of(coordinates) is None:
                 console.warn(
                     f"{path} will hold x and y, not longitude and latitude; "
                     "tell your GIS their coordinate system"
                 )
         with values.blamed("--background"):
-            self._layers = [
-                _io.read_layer(path, coordinates) for path in arguments.background or ()
-            ]
+            self._layers = [read_layer(path, coordinates) for path in arguments.background or ()]
 
     def save(
         self, subject: Subject, notes: list[str], context: Context

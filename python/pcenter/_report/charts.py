@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from html import escape
+from typing import Any
 
 import numpy as np
 
@@ -13,26 +14,34 @@ from . import text
 from .comparison import Comparison
 from .plan import Plan, Trips
 
-_WIDTH, _HEIGHT = 920, 330
-_LEFT, _RIGHT, _TOP, _BOTTOM = 84, 890, 52, 280
+_WIDE, _NARROW, _HEIGHT = 920, 420, 330
+_LEFT, _TOP, _BOTTOM = 84, 52, 280
+
+
+def fitted(chart: Callable[..., str], *arguments: Any) -> str:
+    """A chart for wide screens and one for phones, on which the first would be too small."""
+    return chart(*arguments, width=_WIDE) + chart(*arguments, width=_NARROW)
 
 
 class _Chart:
     """Axes from `left` to `right`, and from 0 to a round number at or above `top`."""
 
-    def __init__(self, left: float, right: float, top: float, whole: bool) -> None:
+    def __init__(self, left: float, right: float, top: float, whole: bool, width: int) -> None:
+        self._width, self.end = width, width - 30
+        self.ticks = 12 if width == _WIDE else 5
+        """How many numbers fit along the x axis."""
         self._left, self._right = left, right
         step = text.round_step(top, 6, float(whole))
         self._levels = [step * n for n in range(max(1, math.ceil(top / step)) + 1)]
         self.parts: list[str] = []
         for level in self._levels:
             y = self.y(level)
-            self.parts.append(f'<path class="grid" d="M{_LEFT} {y}H{_RIGHT}"/>')
+            self.parts.append(f'<path class="grid" d="M{_LEFT} {y}H{self.end}"/>')
             self.write(_LEFT - 8, y + 4, text.amount(level), "end")
 
     def x(self, value: float) -> float:
         return round(
-            _LEFT + (value - self._left) / (self._right - self._left) * (_RIGHT - _LEFT), 1
+            _LEFT + (value - self._left) / (self._right - self._left) * (self.end - _LEFT), 1
         )
 
     def y(self, value: float) -> float:
@@ -46,17 +55,17 @@ class _Chart:
     def svg(self, step: float, x_title: str, y_title: str) -> str:
         for n in range(math.ceil(self._left / step), math.floor(self._right / step + 1e-9) + 1):
             self.write(self.x(n * step), _BOTTOM + 20, text.number(n * step))
-        self.write((_LEFT + _RIGHT) / 2, _HEIGHT - 6, x_title)
-        middle = (_TOP + _BOTTOM) / 2
+        self.write((_LEFT + self.end) / 2, _HEIGHT - 6, x_title)
+        middle, kind = (_TOP + _BOTTOM) / 2, "wide" if self._width == _WIDE else "narrow"
         return (
-            f'<div class="scroll"><svg class="chart" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" '
+            f'<svg class="chart {kind}" viewBox="0 0 {self._width} {_HEIGHT}" role="img" '
             f'aria-label="{escape(y_title)} against {escape(x_title)}">{"".join(self.parts)}'
             f'<text transform="translate(14 {middle}) rotate(-90)" text-anchor="middle">'
-            f"{escape(y_title)}</text></svg></div>"
+            f"{escape(y_title)}</text></svg>"
         )
 
 
-def histogram(plan: Plan, trips: Trips | None = None) -> str:
+def histogram(plan: Plan, trips: Trips | None = None, width: int = _WIDE) -> str:
     trips = trips or plan.first
     reached = trips.counted | (plan.outlier & (trips.slots >= 0))
     distances, demand = trips.distances[reached], plan.demand[reached]
@@ -65,16 +74,16 @@ def histogram(plan: Plan, trips: Trips | None = None) -> str:
     lengths = lengths[np.isfinite(lengths)]
     longest, whole = float(lengths.max(initial=0)), bool((lengths % 1 == 0).all())
     parts = int(np.clip(4 * math.sqrt(np.count_nonzero(plan.slots >= 0)), 12, 50))
-    width = text.round_step(longest, parts, float(whole))
+    step = text.round_step(longest, parts, float(whole))
     # Dividing 0.3 by 0.1 falls just short of 3.
-    bins = np.floor(distances / width + 1e-9).astype(np.int64)
-    size = math.floor(longest / width + 1e-9) + 1
+    bins = np.floor(distances / step + 1e-9).astype(np.int64)
+    size = math.floor(longest / step + 1e-9) + 1
     totals = np.bincount(bins, demand, size)
     served = np.bincount(bins, demand * trips.counted[reached], size)
     title = "Clients" if plan.scene.demand is None else "Demand"
-    chart = _Chart(0, size * width, float(totals.max()), plan.scene.demand is None)
+    chart = _Chart(0, size * step, float(totals.max()), plan.scene.demand is None, width)
     for n in range(size):
-        start, end = n * width, (n + 1) * width
+        start, end = n * step, (n + 1) * step
         span = f"{text.number(start)} to under {text.number(end, plan.unit)}"
         for kind, low, high in (("bar", 0, served[n]), ("bar outlier", served[n], totals[n])):
             if high > low:
@@ -96,31 +105,31 @@ def histogram(plan: Plan, trips: Trips | None = None) -> str:
     for row, (name, value, kind) in enumerate(marks if leftward else marks[::-1]):
         x, y = chart.x(value), 12 + 16 * row
         chart.parts.append(f'<path class="mark {kind}" d="M{x} {y - 10}V{_BOTTOM}"/>')
-        place = (x - 6, "end") if leftward else (x + 6, "start")
+        place = (x - 6, "end") if leftward or x > chart.end - 110 else (x + 6, "start")
         chart.write(place[0], y, f"{name} {text.number(value)}", place[1], f"strong {kind}")
-    return chart.svg(text.round_step(size * width, 12, width), trips.title, title)
+    return chart.svg(text.round_step(size * step, chart.ticks, step), trips.title, title)
 
 
-def coverage(comparison: Comparison) -> str:
+def coverage(comparison: Comparison, width: int) -> str:
     """The share of the demand within each distance, today and with the plan."""
     longest = comparison.longest or 1.0
-    chart = _Chart(0, longest * 1.02, 100, False)
+    chart = _Chart(0, longest * 1.02, 100, False, width)
     curves = (("today", comparison.today, 12), ("plan", comparison.plan, 30))
     for kind, plan, y in curves:
         steps = zip(*(values.tolist() for values in comparison.curve(plan)), strict=True)
         path = "".join(f"H{chart.x(distance)}V{chart.y(100 * share)}" for distance, share in steps)
         sample = f"M{_LEFT} {y - 4}h28"
         chart.parts.append(
-            f'<path class="curve {kind}" d="{sample}M{_LEFT} {_BOTTOM}{path}H{_RIGHT}"/>'
+            f'<path class="curve {kind}" d="{sample}M{_LEFT} {_BOTTOM}{path}H{chart.end}"/>'
         )
         name = f"{kind.capitalize()}, with {text.counted(len(plan.centers), 'center')}"
         chart.write(_LEFT + 36, y, name, "start", "strong")
     title = f"{comparison.coverage_title} within it (%)"
-    return chart.svg(text.round_step(longest, 12), comparison.plan.last.title, title)
+    return chart.svg(text.round_step(longest, chart.ticks), comparison.plan.last.title, title)
 
 
 def curve(
-    results: Sequence[Result], title: str, detailed: Container[int], today: float = math.inf
+    results: Sequence[Result], title: str, detailed: Container[int], today: float, width: int
 ) -> str:
     """The radius against p. The points of the `detailed` results can be clicked."""
     ps = [result.p for result in results]
@@ -128,10 +137,10 @@ def curve(
     found.sort(key=lambda entry: entry[1].p)
     highest = max((result.radius for _, result in found), default=1.0)
     highest = max(highest, today) if today < math.inf else highest
-    chart = _Chart(min(ps) - 0.5, max(ps) + 0.5, highest, False)
+    chart = _Chart(min(ps) - 0.5, max(ps) + 0.5, highest, False, width)
     if today < math.inf:
-        chart.parts.append(f'<path class="curve today" d="M{_LEFT} {chart.y(today)}H{_RIGHT}"/>')
-        chart.write(_RIGHT, chart.y(today) - 8, f"Today {text.number(today)}", "end", "strong")
+        chart.parts.append(f'<path class="curve today" d="M{_LEFT} {chart.y(today)}H{chart.end}"/>')
+        chart.write(chart.end, chart.y(today) - 8, f"Today {text.number(today)}", "end", "strong")
     points = " ".join(f"{chart.x(result.p)},{chart.y(result.radius)}" for _, result in found)
     chart.parts.append(f'<polyline class="curve" points="{points}"/>')
     for n, result in found:
@@ -145,6 +154,8 @@ def curve(
             f'r="{6 if len(ps) <= 50 else 3}">'
             f"<title>p = {result.p}: {text.number(result.radius)}</title></circle>"
         )
-        if len(ps) <= 15:
+        if len(ps) <= chart.ticks + 3:
             chart.write(x + 4, y - 12, text.number(result.radius), "start", "strong")
-    return chart.svg(text.round_step(max(ps) - min(ps), 20, 1), "Number of centers, p", title)
+    return chart.svg(
+        text.round_step(max(ps) - min(ps), 5 * chart.ticks // 3, 1), "Number of centers, p", title
+    )

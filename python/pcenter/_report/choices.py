@@ -14,8 +14,6 @@ from . import text, words
 from .plan import NO_CONTEXT, Context, Plan
 from .tables import site_columns
 
-_MOST_PLAN_COLUMNS = 12
-
 
 class Choices:
     """Several plans, numbered from 1, and what is known of each site that one of them opens."""
@@ -25,6 +23,8 @@ class Choices:
         """What `alternatives` returns."""
         self.plans = [Plan(result, *context) for result in answer]
         self.best = self.plans[0]
+        for plan in self.plans[1:]:
+            plan.coloured_like = self.best
         self.scene = self.best.scene
         self.essential: Positions = np.asarray(answer.essential_indices, np.int64)
         self.unsettled: Positions = np.asarray(answer.unsettled_indices, np.int64)
@@ -60,6 +60,8 @@ class Choices:
         sentences.append(self._needs())
         if answer.exhaustive:
             sentences.append("There is no other such plan.")
+        elif len(self.plans) == answer.requested > 1:
+            sentences.append("The plans are as unlike as could be found, and there may be more.")
         if answer.status is Status.OPTIMAL:
             return words.Verdict(claim, "proven", True, sentences).doubted(best.doubts)
         sentences.append(
@@ -72,12 +74,9 @@ class Choices:
         count = len(np.setdiff1d(self.essential, self.scene.fixed))
         besides = ", besides the fixed ones" * bool(self.scene.fixed)
         if count:
-            verb = "is essential" if count == 1 else "are essential"
-            least = "At least " * bool(len(self.unsettled))
-            them = "it" if count == 1 else "them"
-            return (
-                f"{least}{text.counted(count, 'site')} {verb}{besides}: every {every} opens {them}."
-            )
+            verb, them = ("is", "it") if count == 1 else ("are", "them")
+            sites = "at least " * bool(len(self.unsettled)) + text.counted(count, "essential site")
+            return f"There {verb} {sites}{besides}: every {every} opens {them}."
         if len(self.unsettled):
             return f"No site is proven essential to a {every}{besides}."
         return f"No site is essential{besides}: for each, some {every} does without it."
@@ -87,7 +86,7 @@ class Choices:
         if count := len(self.unsettled):
             verb = "is" if count == 1 else "are"
             questions.append(f"whether {text.counted(count, 'site')} {verb} essential")
-        if len(self.plans) < self.answer.count and not self.answer.exhaustive:
+        if len(self.plans) < self.answer.requested and not self.answer.exhaustive:
             questions.append("whether there are more plans")
         return ", or ".join(questions) or "everything"
 
@@ -133,15 +132,16 @@ class Choices:
         return np.select(tests, list(groups), "replaceable")
 
     def site_table(self) -> text.Table:
-        columns = {"Site": self.best.site_titles(self.sites), "Need": self._needed().tolist()}
-        if len(self.plans) > _MOST_PLAN_COLUMNS:
-            columns["Plans that open it"] = [text.amount(uses) for uses in self._uses.tolist()]
-            return text.Table.of(columns, (0, 1))
-        for number, plan in enumerate(self.plans, 1):
-            columns[f"Plan {number}"] = np.where(
-                np.isin(self.sites, plan.sites), "open", "-"
-            ).tolist()
-        return text.Table.of(columns, (0, 1))
+        opened = np.column_stack([np.isin(self.sites, plan.sites) for plan in self.plans])
+        columns = {
+            "Site": self.best.site_titles(self.sites),
+            "Need": self._needed().tolist(),
+            "In plans": [
+                "all" if row.all() else text.listing((np.flatnonzero(row) + 1).tolist(), 12)
+                for row in opened
+            ],
+        }
+        return text.Table.of(columns, (0, 1, 2))
 
     def site_columns(self) -> dict[str, Any]:
         columns = site_columns(self.best, self.sites, "site")

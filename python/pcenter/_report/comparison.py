@@ -165,10 +165,13 @@ class Comparison:
         plan, clients = self.plan, self.most_changed(group, most)
         unit = f" ({plan.unit})" if plan.unit else ""
         columns = {"Client": plan.client_titles(clients)}
+        trips = text.column([*self.today.distances[clients], *plan.distances[clients]])
+        columns[f"Today{unit}"], columns[f"Plan{unit}"] = (
+            trips[: len(clients)],
+            trips[len(clients) :],
+        )
         if plan.scene.demand is not None:
             columns["Demand"] = [text.amount(value) for value in plan.demand[clients].tolist()]
-        for when, one in (("Today", self.today), ("Plan", plan)):
-            columns[when + unit] = text.column(one.distances[clients].tolist())
         for title, one in (("Center today", self.today), ("Center in the plan", plan)):
             columns[title] = ["" if n < 0 else one.titles[n] for n in one.slots[clients]]
         return text.Table.of(columns, (0, len(columns) - 2, len(columns) - 1))
@@ -223,11 +226,11 @@ def _tenths(share: float) -> int:
 
 def _row(name: str, values: Iterable[float], unit: str = "") -> list[str]:
     before, after = values
-    change = after - before
-    words = f"{'+' if change > 0 else '-'}{text.number(abs(change), unit)}"
-    if change == 0 or not math.isfinite(change):
-        words = "0" if change == 0 else "-"
-    cells = (
-        "not met" if value == math.inf else text.number(value, unit) for value in (before, after)
-    )
-    return [name, *cells, words]
+    change = after - before if math.isfinite(after - before) else math.nan
+    numbers = [before, after, abs(change)]
+    cells = [
+        "not met" if value == math.inf else cell if math.isnan(value) else f"{cell} {unit}".rstrip()
+        for value, cell in zip(numbers, text.column(numbers), strict=True)
+    ]
+    sign = "+" if change > 0 else "-" if change < 0 else ""
+    return [name, *cells[:2], sign + cells[2] if change else "0"]

@@ -135,14 +135,19 @@ def _great_circle(start: Floats, end: Floats) -> Floats:
     return np.asarray(2 * _EARTH_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))))
 
 
-def colouring(centers: Floats, aspect: float) -> Positions:
-    """For each center a position in `COLOURS`, such that equal colours lie far apart."""
-    chosen = np.arange(len(centers), dtype=np.int64) % len(COLOURS)
+def colouring(centers: Floats, aspect: float, given: Positions) -> Positions:
+    """For each center a position in `COLOURS`, such that equal colours lie far apart.
+
+    Those whose colour is not -1 in `given` keep it.
+    """
     if len(centers) > 5000:
-        return chosen
-    for center in range(len(COLOURS), len(centers)):
-        offsets = centers[:center] - centers[center]
+        return np.arange(len(centers), dtype=np.int64) % len(COLOURS)
+    chosen = given.copy()
+    for center in np.flatnonzero(given < 0):
+        done = chosen >= 0
+        offsets = centers[done] - centers[center]
+        apart = np.nan_to_num(np.hypot(offsets[:, 0], offsets[:, 1] * aspect), nan=1e300)
         nearest = np.full(len(COLOURS), math.inf)
-        np.fmin.at(nearest, chosen[:center], np.hypot(offsets[:, 0], offsets[:, 1] * aspect))
+        np.minimum.at(nearest, chosen[done], apart)
         chosen[center] = nearest.argmax()
     return chosen

@@ -15,6 +15,7 @@ from .._errors import InputError
 from .._extras import require
 from .._files import PathLike, replacing
 from .._instance.crs import WGS84, Crs, defined
+from .._instance.layers import system_of
 from .._instance.source import Coordinates
 from .._result import Result, to_json
 from .._types import Floats
@@ -62,20 +63,12 @@ def _coordinates(subject: Plan | Choices) -> Coordinates:
     return coordinates
 
 
-def _system(coordinates: Coordinates) -> str | None:
-    return coordinates.crs or (WGS84.definition if coordinates.geographic else None)
-
-
-def _crs(definition: str) -> Crs:
-    return defined(definition) or Crs(definition, definition, False, None)
-
-
 def _as_given(points: Floats, coordinates: Coordinates) -> tuple[Floats, str | None]:
     """The points in the system that the user's data came in, and that system."""
-    system, given = _system(coordinates), coordinates.given_crs
-    if system is None or given is None:
-        return points, system
-    return _crs(system).convert(points, _crs(given)), given
+    system = system_of(coordinates)
+    if system is not None and coordinates.given_crs and (given := defined(coordinates.given_crs)):
+        return system.convert(points, given), coordinates.given_crs
+    return points, None if system is None else system.definition
 
 
 def result_geoframe(result: Result, layer: str = "clients") -> Any:
@@ -138,23 +131,21 @@ def _utf8(label: object) -> str:
     return str(label).encode(errors="backslashreplace").decode()
 
 
-def geojson_code(coordinates: Coordinates) -> str | None:
-    """The name under which GeoJSON's `crs` member gives the system, if it has one."""
-    system = _system(coordinates)
-    if system is None or system == WGS84.definition:
-        return None
-    code = re.fullmatch(r"([A-Z]+):(\w+)", system)
-    found = code.groups() if code else require("pyproj", "GeoJSON").CRS(system).to_authority()
+def _urn(system: Crs) -> str | None:
+    """The name under which GeoJSON's `crs` member gives a system, if it has one."""
+    code = re.fullmatch(r"([A-Z]+):(\w+)", system.definition)
+    if code is not None:
+        return f"urn:ogc:def:crs:{code[1]}::{code[2]}"
+    found = require("pyproj", "GeoJSON").CRS(system.definition).to_authority(min_confidence=90)
     return f"urn:ogc:def:crs:{found[0]}::{found[1]}" if found else None
 
 
 def write_geojson(path: PathLike, subject: Plan | Choices, question: str) -> None:
     coordinates, layers = _coordinates(subject), _layers(subject)
-    system, code = _system(coordinates), geojson_code(coordinates)
-    geographic = coordinates.geographic
-    if code is None and system not in (None, WGS84.definition) and (crs := defined(str(system))):
-        # A system without a code cannot be named, and readers would take it for degrees.
-        layers = {name: (crs.convert(at, WGS84), rows) for name, (at, rows) in layers.items()}
+    system, geographic, code = system_of(coordinates), coordinates.geographic, None
+    if system is not None and system.definition != WGS84.definition and not (code := _urn(system)):
+        # Readers take the numbers for degrees unless they are told otherwise.
+        layers = {name: (system.convert(at, WGS84), rows) for name, (at, rows) in layers.items()}
         geographic = True
     fields = _brief(writers.fields(subject))
     head = {"type": "FeatureCollection"} | {

@@ -292,7 +292,8 @@ class PlanMap extends Viewport {
 
   // Each name goes above or below its site, or waits for a closer view if both are taken.
   nameCenters(names) {
-    const taken = names.map(({ at }) => [...at, 6, 5]);
+    const buttons = [this.canvas.clientWidth - 80, 27, 72, 17];
+    const taken = [buttons, ...names.map(({ at }) => [...at, 6, 5])];
     for (const { name, colour, at: [across, y] } of names) {
       const font = (this.pen.font = `${colour === this.style.ink ? "600 13px" : "12px"} ${FONT}`);
       const half = this.pen.measureText(name).width / 2 + 2;

@@ -62,6 +62,7 @@ def draw_map(
     ax.margins(0.07)
     ax.set_aspect(canvas.aspect, adjustable="datalim")
     ax.ticklabel_format(useOffset=False, scilimits=(-5, 9))
+    ax.locator_params(axis="x", nbins=6)
     if canvas.geographic:
         ax.xaxis.set_major_formatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
         ax.yaxis.set_major_formatter(lambda y, _: _degrees(y, "NS") if abs(y) <= 90 else "")
@@ -129,7 +130,7 @@ def _dot_sizes(points: Floats) -> Floats:
 
 
 def _name_centers(plan: Plan, canvas: Canvas, ax: Any) -> None:
-    """Write each name above its center, or below if another center is just above."""
+    """Each name goes above its site, or below if that is taken. Only a center's may overlap."""
     sites, names = plan.sites, plan.captions
     if plan.capacities is not None:
         used = map(conditions.share, plan.shares_used)
@@ -141,13 +142,22 @@ def _name_centers(plan: Plan, canvas: Canvas, ax: Any) -> None:
         if len(comparison.closed) <= _MOST_NAMES:
             sites = np.append(sites, comparison.closed)
             names += text.captions(plan.scene.sites, comparison.closed)
-    places, span = canvas.sites[sites] * (1, canvas.aspect), canvas.span
-    for slot, (site, place) in enumerate(zip(sites, places, strict=True)):
-        across, up = (places - place).T
-        crowded = ((abs(across) < 0.14 * span) & (up > 0) & (up < 0.05 * span)).any()
-        style = {"fontweight": "bold"} if slot < len(plan.sites) else {"color": MUTED}
-        if not np.isnan(place[0]):
-            note(ax, names[slot], canvas.sites[site], (0, -17 if crowded else 10), **style)
+    # In points, about as the axes will be laid out.
+    room = 0.8 * 72 * ax.get_position().size * ax.figure.get_size_inches()
+    scale = 1 / ((canvas.size / room).max() or 1)
+    places = canvas.sites[sites] * (1, canvas.aspect) * scale
+    taken = [(x, y, 5.0) for x, y in places.tolist()]
+    for slot, (x, y) in enumerate(places.tolist()):
+        half, is_center = 3.0 * len(names[slot]), slot < len(plan.sites)
+        free = [
+            rise
+            for rise in (13, -14)
+            if all(not (abs(a - x) < w + half and abs(b - y - rise) < 11) for a, b, w in taken)
+        ]
+        if not np.isnan(x) and (free or is_center):
+            rise, look = [*free, 13][0], {"fontweight": "bold"} if is_center else {"color": MUTED}
+            taken.append((x, y + rise, half))
+            note(ax, names[slot], canvas.sites[sites[slot]], (0, rise - 3), **look)
 
 
 def _degrees(angle: float, sides: str) -> str:

@@ -103,10 +103,12 @@ def _hint(words: str) -> str:
 
 
 def _rule(plan: Plan) -> str:
-    if plan.capacities is not None:
-        return "Each client goes to the center that the plan assigns it to."
-    backups = " Its <em>backups</em> are the next nearest."
-    return "Each client goes to its nearest center." + backups * plan.has_backup
+    rule = "Each client goes to the center that the plan assigns it to."
+    if plan.capacities is None:
+        backups = " Its <em>backups</em> are the next nearest."
+        rule = "Each client goes to its nearest center." + backups * plan.has_backup
+    snapped = " A <em>snapped</em> point's trips begin at a node of the network nearby."
+    return rule + snapped * bool(words.snapping(plan))
 
 
 def _remarks(pairs: Sequence[tuple[str, str]]) -> str:
@@ -173,7 +175,7 @@ def _sweep(results: Sequence[Result], plans: Mapping[int, Plan], context: Contex
     return (
         f"<h1>{_SWEEP_TITLE}</h1>{_doubts(context.doubts)}"
         f'<p class="lead">{hint}</p>{_remarks(summary.remarks)}'
-        f"<section>{charts.curve(results, title, plans, today)}</section>"
+        f"<section>{charts.fitted(charts.curve, results, title, plans, today)}</section>"
         f"<section>{_choosable(summary.tables['Plans'], plans)}</section>"
     ) + "".join(_plan(n, plan, "h2", n == first) for n, plan in plans.items())
 
@@ -222,15 +224,17 @@ def _plan(
             '<div class="map-slot"></div><noscript>The map needs JavaScript.</noscript>'
         )
         sections["Map"] += _hint(words.unplaced(plan, _MOST_NAMES))
-    if comparison := Comparison.of(plan):
-        sections |= _against_today(comparison, summary)
     sections["Centers"] = _centers(plan, summary.tables["Centers"])
     if plan.quotas:
         sections["Quotas"] = _table(summary.tables["Quotas"])
+    if comparison := Comparison.of(plan):
+        sections |= _against_today(comparison, summary)
     grey = _hint("Outliers are grey.") * bool((plan.outlier & (plan.slots >= 0)).any())
-    sections["How far clients travel"] = charts.histogram(plan) + grey
+    sections["How far clients travel"] = charts.fitted(charts.histogram, plan, None) + grey
     if plan.has_backup and plan.last.counted.any():
-        sections[f"How far the {plan.backup_name} is"] = charts.histogram(plan, plan.last)
+        sections[f"How far the {plan.backup_name} is"] = charts.fitted(
+            charts.histogram, plan, plan.last
+        )
     return f"""<article data-plan="{number}"{"" if visible else " hidden"}>
 {_heading(verdict or summary.verdict, heading)}<dl class="figures">{figures}</dl>
 {_remarks(summary.remarks)}
@@ -245,7 +249,7 @@ def _against_today(comparison: Comparison, summary: Summary) -> dict[str, str]:
     table = text.Table(["", *table.header[1:]], table.rows, table.texts)
     sections = {
         "Against today": _remarks(remarks) + _table(table),
-        "Coverage, today and with the plan": charts.coverage(comparison),
+        "Coverage, today and with the plan": charts.fitted(charts.coverage, comparison),
     }
     for name, group in (("better", comparison.better), ("worse", comparison.worse)):
         if count := int(group.sum()):

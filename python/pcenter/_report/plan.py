@@ -77,6 +77,8 @@ class Plan:
         today: Today | None = None,
     ) -> None:
         self.today = today
+        self.coloured_like: Plan | None = None if today is None else today.plan
+        """A center keeps its colour from this plan, since readers switch between the two."""
         self.answer = answer
         """A `Result`, or what `min_centers` returns."""
         self.doubts = doubts
@@ -143,7 +145,11 @@ class Plan:
     def colours(self) -> Positions:
         """For each center on the map, a position in `COLOURS`."""
         assert self.canvas is not None
-        return geometry.colouring(self.canvas.sites[self.sites], self.canvas.aspect)
+        given = np.full(len(self.sites), -1)
+        if (other := self.coloured_like) is not None:
+            _, ours, theirs = np.intersect1d(self.sites, other.sites, return_indices=True)
+            given[ours] = other.colours[theirs]
+        return geometry.colouring(self.canvas.sites[self.sites], self.canvas.aspect, given)
 
     @cached_property
     def loads(self) -> Loads:

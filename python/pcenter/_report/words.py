@@ -217,19 +217,20 @@ def snapping(plan: Plan) -> list[tuple[str, str]]:
     """How far points were moved onto a network."""
     if (coordinates := plan.scene.coordinates) is None:
         return []
-    moves = []
+    shown = []
     for axis, snaps in (
         (plan.scene.clients, coordinates.client_snaps),
         (plan.scene.sites, coordinates.site_snaps),
     ):
         if snaps is not None:
-            mean, most = (
-                text.number(round(float(length)) if snaps.unit else float(length), snaps.unit)
-                for length in (snaps.distances.mean(), snaps.distances.max())
+            median, most = (
+                f"{length:,.0f} {snaps.unit}" if snaps.unit else text.number(length)
+                for length in np.quantile(snaps.distances, [0.5, 1]).tolist()
             )
             farthest = text.list_places(axis, np.array([snaps.distances.argmax()]))
-            moves.append(f"{axis.noun}s moved {mean} on average and at most {most} ({farthest})")
-    return [("Snapped to nodes", f"{'; '.join(moves)}; trips leave this out")] * bool(moves)
+            moves = f"by a median of {median}, and by {most} for {farthest}, the farthest"
+            shown.append((f"{axis.noun.capitalize()}s snapped", moves))
+    return shown
 
 
 def unplaced(plan: Plan, most: int) -> str:
