@@ -52,6 +52,7 @@ class Problem:
         control: Control,
         needs: tuple[Positions | None, Positions | None, tuple[Quota, ...]] | None = None,
     ) -> Problem: ...
+    def with_sites(self, fixed: Positions, forbidden: Positions, control: Control) -> Problem: ...
     def rows(self, clients: Positions, control: Control) -> Floats: ...
     def trips(
         self, centers: Positions, control: Control, clients: Positions | None = None
@@ -96,6 +97,9 @@ class Exchange:
         seed: int,
         control: Control,
     ) -> Positions: ...
+    def go_without(
+        self, start: Positions, sites: Positions, patience: int, seed: int, control: Control
+    ) -> list[Positions]: ...
 
 # master.rs
 

@@ -15,6 +15,7 @@ from .._errors import InputError, Interrupted
 from .._instance import as_instance
 from .._method import Method
 from .._outcome import infeasible, summarise
+from .._parameters import PARAMETERS
 from .._problem import Problem
 from .._progress import Watcher, watching
 from .._result import Result, Status
@@ -89,17 +90,21 @@ def alternatives(
     )
     """
     how = Method(0.0, threads, seed, prover=prover)
-    clock = how.new_run(_arguments.seconds(time_limit))
+    time_limit = _arguments.seconds(time_limit)
+    clock = how.new_run(time_limit)
     count = _arguments.whole_number("count", count, 1)
     within = _arguments.amount("within", within)
     instance = as_instance(instance)
     if p is None and instance.p is None:
         raise InputError("p is missing: say how many sites to open")
     p = _arguments.whole_number("p", instance.p if p is None else p, 1)
-    given = conditions_among(instance, locals())
-    problem = Problem(instance, p, clock.control, **given)
+    problem = Problem(instance, p, clock.control, **conditions_among(instance, locals()))
     how.check(problem)
-    search = _Search(Pool(problem, given, how, within), count, how, clock)
+    pool = Pool(problem, how, within)
+    if time_limit is not None:
+        budget = time_limit * PARAMETERS.steps_per_second
+        pool.most_patience = ALTERNATIVES.patience_share * budget / count
+    search = _Search(pool, count, how, clock)
     with watching(progress) as watcher:
         try:
             search.work(watcher)

@@ -6,6 +6,8 @@ as it is when sites are dense, they differ by the mean change of the clients' tr
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .. import _native
@@ -20,21 +22,47 @@ _BLOCK_CELLS = 1 << 22
 
 def diversify(pool: Pool, run: Run, count: int) -> None:
     """Fill the pool, with each next plan as unlike the nearest of those before it as may be."""
-    chosen, twins = [pool.best], _Twins(pool, run)
     has_swaps = pool.exchange(run) is not None
-    while len(chosen) < count:
+    chosen, twins = [pool.best], _Twins(pool, run, has_swaps)
+
+    def depart(start: Plan, others: list[Plan]) -> Plan:
         run.control.check()
-        plan = twins.avoid(chosen)
-        if plan is None:
-            plan = _swap(pool, run, chosen[-1], chosen, twins) if has_swaps else None
-            plan = plan or _forbid(pool, run, chosen)
+        if not has_swaps:
+            return _forbid(pool, run, start, others)
+        costs = _uses(pool, others) + twins.nearness(others)
+        return pool.swap(run, start, [other.centers for other in others], costs)
+
+    while len(chosen) < count:
+        plan = twins.avoid(chosen) or depart(chosen[-1], chosen)
         if plan in chosen:
             break
         chosen.append(plan)
-    # An early plan has taken the sites that suited it, whatever that left for the later ones.
-    if has_swaps and 2 < len(chosen) <= ALTERNATIVES.most_revisited and not twins.are_avoided:
+    if 2 < len(chosen) <= ALTERNATIVES.most_revisited and not twins.are_avoided:
+        if has_swaps:
+            _revisit(pool, run, chosen, depart, ALTERNATIVES.revisit_work * pool.solve_work)
+        elif run.work < ALTERNATIVES.least_attempts:
+            _revisit(pool, run, chosen, depart, run.work)
+
+
+def _revisit(
+    pool: Pool,
+    run: Run,
+    chosen: list[Plan],
+    depart: Callable[[Plan, list[Plan]], Plan],
+    work: float,
+) -> None:
+    """An early plan has taken the sites that suited it, whatever that left for the later ones."""
+    end = run.work + work
+    for again in range(ALTERNATIVES.revisits):
         for at in range(1, len(chosen)):
-            chosen[at] = _swap(pool, run, chosen[at], chosen[:at] + chosen[at + 1 :], twins)
+            others = chosen[:at] + chosen[at + 1 :]
+            # From elsewhere it may end at a plan that is only as good, but frees the others.
+            start = others[pool.rng.integers(len(others))] if again else chosen[at]
+            plan = depart(start, others)
+            if _overlaps(pool, plan, others).max() <= _overlaps(pool, chosen[at], others).max():
+                chosen[at] = plan
+        if run.work > end:
+            return
 
 
 def _uses(pool: Pool, plans: list[Plan]) -> Positions:
@@ -44,24 +72,16 @@ def _uses(pool: Pool, plans: list[Plan]) -> Positions:
 def _overlaps(pool: Pool, plan: Plan, others: list[Plan]) -> Positions:
     is_open = np.zeros(pool.num_sites, bool)
     is_open[plan.centers] = True
-    return np.count_nonzero(is_open[np.array([other.centers for other in others])], axis=1)
+    return np.asarray(is_open[np.array([other.centers for other in others])].sum(axis=1))
 
 
-def _swap(pool: Pool, run: Run, start: Plan, others: list[Plan], twins: _Twins) -> Plan:
-    costs = _uses(pool, others) + twins.nearness(others)
-    return pool.swap(run, start, [other.centers for other in others], costs)
-
-
-def _forbid(pool: Pool, run: Run, chosen: list[Plan]) -> Plan:
+def _forbid(pool: Pool, run: Run, plan: Plan, chosen: list[Plan]) -> Plan:
     """Forbids ever more of the sites shared with the nearest plan, in groups that halve when the
     engine finds no plan without them."""
     uses, work = _uses(pool, chosen), ALTERNATIVES.attempt * pool.solve_work
     end = run.work + max(ALTERNATIVES.attempts * pool.solve_work, ALTERNATIVES.least_attempts)
-    answer = pool.ask(run, np.flatnonzero((uses > 0) & ~pool.is_essential), work)
-    if isinstance(answer, Plan):
-        return answer
-    plan, forbidden, is_kept = pool.best, NO_SITES, pool.is_essential.copy()
-    found, size = [plan], len(plan.centers)
+    forbidden, is_kept = NO_SITES, pool.is_essential.copy()
+    found, size = [plan], len(plan.centers) // 2 + 1
     while run.work < end:
         nearest = chosen[_overlaps(pool, plan, chosen).argmax()]
         shared = pool.rng.permutation(np.intersect1d(plan.centers, nearest.centers))
@@ -81,8 +101,10 @@ def _forbid(pool: Pool, run: Run, chosen: list[Plan]) -> Plan:
 class _Twins:
     """A center's twins are the sites nearest to its nearest client: a table tells no more."""
 
-    def __init__(self, pool: Pool, run: Run) -> None:
+    def __init__(self, pool: Pool, run: Run, has_swaps: bool) -> None:
         self._pool, self._run = pool, run
+        # Swaps are quicker than the engine at avoiding the centers alone.
+        self._fewest = ALTERNATIVES.fewest_twins if has_swaps else 0
         p = pool.problem.free
         is_quick = p * pool.num_sites <= max(ALTERNATIVES.twin_cells, pool.solve_work)
         self._most = int(ALTERNATIVES.twin_share * pool.num_sites / p) if is_quick else 0
@@ -91,26 +113,37 @@ class _Twins:
 
     @property
     def are_avoided(self) -> bool:
-        return self._avoided >= ALTERNATIVES.fewest_twins
+        return self._avoided >= self._fewest
 
     def avoid(self, plans: list[Plan]) -> Plan | None:
         """A plan without their centers, or as many of each one's twins as it can do without."""
+        if not self.are_avoided:
+            return None
+        found = self._ask(plans, self._avoided)
+        if found is None:
+            # If the fewest twins cannot be avoided either, that saves the steps between.
+            found = self._ask(plans, self._fewest) if self._avoided > self._fewest else None
+            if found is None:
+                self._avoided = -1
+            while self._avoided > self._fewest:
+                self._avoided = max(self._avoided // ALTERNATIVES.twin_decay, self._fewest)
+                if self._avoided > self._fewest and (plan := self._ask(plans, self._avoided)):
+                    return plan
+        return found
+
+    def _ask(self, plans: list[Plan], twins: int) -> Plan | None:
         pool = self._pool
-        while self.are_avoided:
-            is_near = _uses(pool, plans) > 0
-            for plan in plans:
-                is_near[self._of(plan)[:, : self._avoided]] = True
-            is_near[pool.problem.fixed] = is_near[pool.problem.forbidden] = False
-            forbidden = np.flatnonzero(is_near & ~pool.is_essential)
-            # From the best plan, the search would only step around the twins.
-            start = pool.rng.choice(pool.problem.usable(), 1)
-            answer = pool.ask(
-                self._run, forbidden, ALTERNATIVES.attempt * pool.solve_work, start=start
-            )
-            if isinstance(answer, Plan):
-                return answer
-            self._avoided //= ALTERNATIVES.twin_decay
-        return None
+        is_near = _uses(pool, plans) > 0
+        for plan in plans if twins else ():
+            is_near[self._of(plan)[:, :twins]] = True
+        is_near[pool.problem.fixed] = is_near[pool.problem.forbidden] = False
+        forbidden = np.flatnonzero(is_near & ~pool.is_essential)
+        if not len(forbidden):
+            return None
+        # From the best plan, the search would only step around the twins.
+        start = pool.rng.choice(pool.problem.usable(), 1)
+        answer = pool.ask(self._run, forbidden, ALTERNATIVES.attempt * pool.solve_work, start=start)
+        return answer if isinstance(answer, Plan) else None
 
     def nearness(self, plans: list[Plan]) -> Floats:
         """For each site, from 0 up to 1/2 for the nearest twin of a center of every plan."""

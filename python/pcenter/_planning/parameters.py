@@ -27,8 +27,20 @@ class AlternativesParameters:
     """To estimate the pairs."""
     patience: float = 0.1
     """Solves without a gain, after which the swaps end."""
+    site_patience: float = 0.04
+    """Likewise for the swaps that seek a plan without one site,"""
+    later_patience: float = 0.005
+    """and for those from each plan that the engine then finds."""
+    patience_per_swap: float = 200
+    """None is more than this for each pair of a center and a site,"""
+    patience_share: float = 0.05
+    """or this share of a time limit, divided among the plans or the sites."""
     most_revisited: int = 20
-    """Up to so many plans are each sought again, now unlike all the others."""
+    """Up to so many plans are each sought again, now unlike all the others,"""
+    revisits: int = 10
+    """at most so often,"""
+    revisit_work: float = 0.4
+    """and while that has taken fewer solves than this."""
 
     # Questions to the engine.
     attempt: float = 0.5
@@ -37,8 +49,10 @@ class AlternativesParameters:
     """and for all those that lead to one plan,"""
     least_attempts: float = 3e7
     """or this much work."""
-    proof_growth: float = 4
-    """A proof that stays open is tried again after the others, with so many times the work."""
+    first_proof: float = 0.1
+    """Solves for the first try at each site that may be essential."""
+    proof_growth: float = 8
+    """Under a time limit, an open proof is tried again with so many times the work."""
 
     # Twins.
     twin_share: float = 1 / 8
@@ -49,7 +63,7 @@ class AlternativesParameters:
     """down to this many."""
     twin_cells: float = 3e7
     """Twins are sought if that reads at most so many distances, or as many as a solve has steps."""
-    compared_clients: int = 1000
+    compared_clients: int = 256
     """Two plans' trips are compared on a sample of this size."""
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import sys
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -28,6 +28,17 @@ def widened(radius: float, within: float) -> float:
     return float(product) if product < sys.float_info.max else sys.float_info.max
 
 
+def _restricted(base: Problem, fixed: Positions, forbidden: Positions, run: Run) -> Problem:
+    """With these sites fixed and forbidden too. It shares the distances that `base` has cached."""
+    problem = copy.copy(base)
+    problem.fixed = np.union1d(base.fixed, fixed)
+    problem.forbidden = np.union1d(base.forbidden, forbidden)
+    problem.native = base.native.with_sites(problem.fixed, problem.forbidden, run.control)
+    if base.capacity is not None:
+        problem.capacities = problem._exact_capacities(base.capacity)
+    return problem.with_p(base.p)
+
+
 @dataclass(eq=False)
 class Plan:
     centers: Positions
@@ -43,8 +54,8 @@ class Pool:
     refuted at the limit stays refuted.
     """
 
-    def __init__(self, problem: Problem, given: dict[str, Any], how: Method, within: float) -> None:
-        self.problem, self.within, self._given, self._how = problem, within, given, how
+    def __init__(self, problem: Problem, how: Method, within: float) -> None:
+        self.problem, self.within, self._how = problem, within, how
         self.rng = np.random.default_rng(how.seed)
         self.num_sites = problem.instance.shape[1]
         self.best, self.limit, self.lower_bound = Plan(NO_SITES, math.inf), math.inf, 0.0
@@ -53,6 +64,7 @@ class Pool:
         """Proven, of the sites that are not fixed."""
         self.witnesses = NO_SITES
         self.solve_work = ALTERNATIVES.least_solve
+        self.most_patience = math.inf
         self._exchange: tuple[float, _native.Exchange | None] = (math.inf, None)
 
     @property
@@ -85,7 +97,7 @@ class Pool:
         found = [plan.centers for plan in self._plans.values() if plan.radius <= radius < math.inf]
         sites = found[0] if found else self.problem.usable()
         counts = np.bincount(np.concatenate([NO_SITES, *found]), minlength=self.num_sites)
-        return sites[(counts[sites] == len(found)) & ~self.is_essential[sites]]
+        return sites.compress((counts[sites] == len(found)) & ~self.is_essential[sites])
 
     def ask(
         self,
@@ -98,27 +110,26 @@ class Pool:
         radius: float = math.inf,
     ) -> Plan | Outcome:
         """A plan within the limit and `radius` that also keeps to these sites. Without one, that
-        is REFUTED, or OPEN after about `work` steps."""
+        is REFUTED, or OPEN after about `work` steps. It notes a site that this proves essential."""
         run.control.check()
         base = self.problem
         if self.num_sites - len(base.forbidden) - len(forbidden) < base.free + len(base.fixed):
             # The problem would make do with fewer centers, and that is no plan.
             return Outcome.REFUTED
+        is_about_one_site = len(forbidden) == 1 and not len(fixed) and radius >= self.limit
         # Every plan within the limit has the essential sites, so fixing them loses none.
         fixed = np.union1d(fixed, np.flatnonzero(self.is_essential))
-        sites = {
-            "fixed": np.union1d(base.fixed, fixed),
-            "forbidden": np.union1d(base.forbidden, forbidden),
-        }
-        problem = Problem(base.instance, base.p, run.control, **(self._given | sites))
+        problem = _restricted(base, fixed, forbidden, run)
         is_usable = np.ones(self.num_sites, bool)
         is_usable[fixed] = is_usable[forbidden] = False
         start = self.best.centers if start is None else start
         aside = run.aside()
-        aside.witnesses, aside.seed = self.witnesses, int(self.rng.integers(2**63))
+        aside.witnesses, aside.seed = self.witnesses, self._seed()
         variant = self._how.variant(problem, aside, start[is_usable[start]][: problem.free])
         outcome = _engine.decide(variant, aside, min(radius, self.limit), work)
         self.witnesses = aside.witnesses
+        if outcome is Outcome.REFUTED and is_about_one_site:
+            self.is_essential[forbidden] = True
         if outcome is not Outcome.REACHED:
             return outcome
         centers = problem.native.farthest_first(variant.centers, problem.free, run.control)
@@ -126,7 +137,11 @@ class Pool:
         if aside.assignment is not None:
             # The variant has checked its plan.
             return self.add(Plan(centers, aside.radius, aside.assignment))
-        return self.add(Plan(centers, base.radius(centers, run.control)))
+        return self._add_cover(centers, run)
+
+    def _add_cover(self, centers: Positions, run: Run) -> Plan:
+        known = self._plans.get(centers.tobytes())
+        return known or self.add(Plan(centers, self.problem.radius(centers, run.control)))
 
     def exchange(self, run: Run) -> _native.Exchange | None:
         """The cover matrix of all clients and sites, if a cover is a plan and the matrix small."""
@@ -158,10 +173,28 @@ class Pool:
         exchange = self.exchange(run)
         if exchange is None or start.radius > self.limit:
             return start
-        patience, seed = ALTERNATIVES.patience * self.solve_work, int(self.rng.integers(2**63))
         with run.phase("swaps"):
-            centers = exchange.depart(
-                start.centers, others, costs, steps(patience), seed, run.control
+            patience = self._patience(ALTERNATIVES.patience)
+            cover = exchange.depart(
+                start.centers, others, costs, patience, self._seed(), run.control
             )
-        known = self._plans.get(centers.tobytes())
-        return known or self.add(Plan(centers, self.problem.radius(centers, run.control)))
+        return self._add_cover(cover, run)
+
+    def swap_out(self, run: Run, start: Plan, sites: Positions, effort: float) -> None:
+        """Add plans that go without some of `sites`, if swaps find any."""
+        if (exchange := self.exchange(run)) is None or start.radius > self.limit or not len(sites):
+            return
+        with run.phase("swaps"):
+            patience = self._patience(effort, len(sites))
+            covers = exchange.go_without(start.centers, sites, patience, self._seed(), run.control)
+        for cover in covers:
+            run.control.check()
+            if (radius := self.problem.radius(cover, run.control)) <= self.limit:
+                self.add(Plan(cover, radius))
+
+    def _patience(self, solves: float, searches: int = 1) -> int:
+        small = ALTERNATIVES.patience_per_swap * self.problem.free * self.num_sites
+        return steps(min(solves * self.solve_work, self.most_patience / searches, small))
+
+    def _seed(self) -> int:
+        return int(self.rng.integers(2**63))

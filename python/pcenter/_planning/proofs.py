@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,39 +16,28 @@ from .pool import Plan, Pool
 
 def settle_essential(pool: Pool, run: Run) -> None:
     """For each site that all known plans open, find a plan without it or refute the limit."""
-    _clear_by_swaps(pool, run)
-    work = ALTERNATIVES.attempt * pool.solve_work
+    pool.exchange(run)
+    pool.swap_out(run, pool.best, pool.common(pool.limit), ALTERNATIVES.site_patience)
+    work = ALTERNATIVES.first_proof * pool.solve_work
     while len(sites := pool.common(pool.limit)):
         # One hard site must not keep the others unsettled.
-        for site, outcome in _ask_each(pool, run, pool.limit, work if len(sites) > 1 else math.inf):
-            if outcome is Outcome.REFUTED:
-                pool.is_essential[site] = True
-        work *= ALTERNATIVES.proof_growth
+        _ask_each(pool, run, pool.limit, work if len(sites) > 1 else math.inf)
+        work *= math.inf if run.control.remaining is None else ALTERNATIVES.proof_growth
     if pool.best.radius <= pool.proven_limit < pool.limit:
         # The optimum is unproven, so only plans this good show a site to be dispensable. A
         # refutation down here proves nothing, as the true limit may be higher.
-        for _ in _ask_each(pool, run, pool.proven_limit, work):
-            pass
+        _ask_each(pool, run, pool.proven_limit, ALTERNATIVES.attempt * pool.solve_work)
 
 
-def _clear_by_swaps(pool: Pool, run: Run) -> None:
-    while pool.exchange(run) and len(sites := pool.common(pool.limit)):
-        costs = np.zeros(pool.num_sites)
-        costs[sites] = 1
-        if costs[pool.swap(run, pool.best, [sites], costs).centers].sum() == len(sites):
-            return
-
-
-def _ask_each(pool: Pool, run: Run, radius: float, work: float) -> Iterator[tuple[int, Outcome]]:
-    """The common sites without which no plan within `radius` turned up, and why not."""
+def _ask_each(pool: Pool, run: Run, radius: float, work: float) -> None:
     sites = pool.common(radius)
     while len(sites):
-        site, sites = sites[:1], sites[1:]
-        answer = pool.ask(run, site, work, radius=radius)
+        answer, sites = pool.ask(run, sites[:1], work, radius=radius), sites[1:]
         if isinstance(answer, Plan):
-            sites = np.intersect1d(sites, answer.centers)
-        else:
-            yield int(site[0]), answer
+            pool.swap_out(
+                run, answer, np.intersect1d(sites, answer.centers), ALTERNATIVES.later_patience
+            )
+            sites = np.intersect1d(sites, pool.common(radius))
 
 
 def exhaust(pool: Pool, run: Run, count: int) -> bool:

@@ -44,8 +44,28 @@ impl Exchange {
         let (py, start, costs) = (start.py(), sites(&start)?, floats(&costs, self.num_sites)?);
         py.detach(|| self.inner.depart(&start, &others, &costs, patience, seed, &control.0))
             .map(|cover| to_positions(py, &cover))
-            .ok_or_else(|| PyValueError::new_err("expected a cover to start from"))
+            .ok_or_else(no_cover)
     }
+
+    fn go_without<'py>(
+        &self,
+        start: Positions<'py>,
+        sites: Positions<'py>,
+        patience: u64,
+        seed: u64,
+        control: &Control,
+    ) -> PyResult<Vec<Array<'py, i64>>> {
+        let py = start.py();
+        let (start, sites) =
+            (positions(&start, self.num_sites)?, positions(&sites, self.num_sites)?);
+        let covers =
+            py.detach(|| self.inner.go_without(&start, &sites, patience, seed, &control.0));
+        Ok(covers.ok_or_else(no_cover)?.iter().map(|cover| to_positions(py, cover)).collect())
+    }
+}
+
+fn no_cover() -> PyErr {
+    PyValueError::new_err("expected a cover to start from")
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

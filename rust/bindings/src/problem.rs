@@ -72,6 +72,17 @@ impl Problem {
         Ok(Self { inner, _distances: distances })
     }
 
+    fn with_sites(
+        &self,
+        fixed: Positions<'_>,
+        forbidden: Positions<'_>,
+        control: &Control,
+    ) -> PyResult<Self> {
+        let (py, fixed, forbidden) = (fixed.py(), self.sites(&fixed)?, self.sites(&forbidden)?);
+        let inner = py.detach(|| self.inner.with_sites(fixed, &forbidden, &control.0));
+        Ok(Self { inner, _distances: self._distances.clone_ref(py) })
+    }
+
     fn rows<'py>(
         &self,
         py: Python<'py>,

@@ -3,6 +3,7 @@
 use crate::bits::BitSet;
 
 /// At least `least` of the distinct `sites` must open.
+#[derive(Clone)]
 pub struct Quota {
     /// Ascending.
     pub sites: Vec<u32>,
@@ -24,6 +25,7 @@ impl Quota {
 }
 
 /// What a plan needs beyond one center for each client.
+#[derive(Clone)]
 pub struct Needs {
     backup: Vec<u32>,
     most_backup: u32,

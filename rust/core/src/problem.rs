@@ -38,7 +38,26 @@ impl Problem {
         forbidden: &[u32],
         control: &Control,
     ) -> Self {
-        let distances = distances.fork().unwrap_or(distances);
+        Self::sharing(distances.fork().unwrap_or(distances), weights, fixed, forbidden, control)
+    }
+
+    /// The same problem with other fixed and forbidden sites. The two share cached distances.
+    pub fn with_sites(&self, fixed: Vec<u32>, forbidden: &[u32], control: &Control) -> Self {
+        let (distances, weights) = (self.distances.clone(), self.weights.clone());
+        let problem = Self::sharing(distances, weights, fixed, forbidden, control);
+        match self.needs.clone() {
+            Some(needs) => problem.with_needs(needs),
+            None => problem,
+        }
+    }
+
+    fn sharing(
+        distances: Arc<dyn Distances>,
+        weights: Option<Vec<f64>>,
+        fixed: Vec<u32>,
+        forbidden: &[u32],
+        control: &Control,
+    ) -> Self {
         let mut usable = BitSet::full(distances.num_sites());
         for &site in fixed.iter().chain(forbidden) {
             usable.remove(site);

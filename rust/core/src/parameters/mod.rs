@@ -123,6 +123,14 @@ pub mod master {
     pub const SLICE: u64 = 3_000_000;
 }
 
+/// Swaps toward unlike covers.
+pub mod exchange {
+    /// A row of at most this many entries is weighed from the start.
+    pub const SHORT_ROW: usize = 32;
+    /// Steps that a swap costs besides its entries.
+    pub const SWAP_WORK: usize = 100;
+}
+
 /// The sites that a local search chooses among.
 pub mod pool {
     /// Sites around each center.

@@ -69,19 +69,47 @@ impl Exchange {
         seed: u64,
         control: &Control,
     ) -> Option<Vec<u32>> {
-        let column_of = |site: &u32| self.sites.binary_search(site).ok().map(|at| at as u32);
-        let start: Vec<u32> = start.iter().map(column_of).collect::<Option<_>>()?;
-        if !self.matrix.is_covered_by(&start) {
-            return None;
-        }
-        let others: Vec<Vec<u32>> =
-            others.iter().map(|other| other.iter().filter_map(column_of).collect()).collect();
+        let others: Vec<_> = others.iter().map(|other| self.columns_of(other)).collect();
         let costs = self.sites.iter().map(|&site| costs[site as usize]).collect();
-        let mut swaps = Swaps::new(&self.matrix, &self.is_forced, &others, costs, seed);
-        let columns = swaps.depart(&start, patience, control);
-        let mut cover: Vec<u32> = columns.iter().map(|&at| self.sites[at as usize]).collect();
-        cover.sort_unstable();
-        Some(cover)
+        let mut swaps = self.swaps(start, &others, costs, seed)?;
+        Some(self.sites_of(&swaps.depart(patience, control)))
+    }
+
+    /// Covers like those of [`Self::depart`], that between them go without many of `sites`. Each
+    /// site is tried for `patience` steps.
+    pub fn go_without(
+        &self,
+        start: &[u32],
+        sites: &[u32],
+        patience: u64,
+        seed: u64,
+        control: &Control,
+    ) -> Option<Vec<Vec<u32>>> {
+        let (columns, mut costs) = (self.columns_of(sites), vec![0.0; self.sites.len()]);
+        columns.iter().for_each(|&column| costs[column as usize] = 1.0);
+        let covers = self.swaps(start, &[], costs, seed)?.go_without(&columns, patience, control);
+        Some(covers.iter().map(|cover| self.sites_of(cover)).collect())
+    }
+
+    fn swaps(
+        &self,
+        start: &[u32],
+        others: &[Vec<u32>],
+        costs: Vec<f64>,
+        seed: u64,
+    ) -> Option<Swaps<'_>> {
+        let columns = self.columns_of(start);
+        (columns.len() == start.len() && self.matrix.is_covered_by(&columns))
+            .then(|| Swaps::new(&self.matrix, &self.is_forced, &columns, others, costs, seed))
+    }
+
+    fn columns_of(&self, sites: &[u32]) -> Vec<u32> {
+        let column_of = |site| self.sites.binary_search(site).ok().map(|at| at as u32);
+        sites.iter().filter_map(column_of).collect()
+    }
+
+    fn sites_of(&self, columns: &[u32]) -> Vec<u32> {
+        columns.iter().map(|&column| self.sites[column as usize]).collect()
     }
 }
 
@@ -118,9 +146,11 @@ mod tests {
             let found = found.unwrap();
             assert!(covers.contains(&found), "{seed}");
             assert_eq!(Some(overlap(&found)), covers.iter().map(overlap).min(), "{seed}");
-            for site in exchange.forced() {
-                assert!(covers.iter().all(|cover| cover.contains(&site)), "{seed}");
-            }
+            let in_all = |covers: &[Vec<u32>], site| covers.iter().all(|one| one.contains(&site));
+            assert!(exchange.forced().into_iter().all(|site| in_all(&covers, site)), "{seed}");
+            let some = exchange.go_without(&found, &found, 1 << 18, seed, &control).unwrap();
+            assert!(some.iter().all(|cover| covers.contains(cover)), "{seed}");
+            assert!(found.iter().all(|&s| in_all(&some, s) == in_all(&covers, s)), "{seed}");
         }
     }
 }

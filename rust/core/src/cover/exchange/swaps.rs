@@ -1,5 +1,8 @@
 //! Swaps with row weights, as in the cover search, and with a cap on the overlap with each of some
 //! other covers. The caps are weighted like rows, and fall by one whenever all is satisfied.
+//!
+//! A row weighs nothing until it has been the shortest that is short, so most long rows cost
+//! nothing but their count.
 
 use std::cmp::Reverse;
 
@@ -7,10 +10,9 @@ use fastrand::Rng;
 
 use crate::control::Control;
 use crate::cover::CoverMatrix;
+use crate::parameters::exchange::{SHORT_ROW, SWAP_WORK};
 
 const NONE: u32 = u32::MAX;
-/// Steps that a swap costs besides its entries.
-const SWAP_WORK: usize = 100;
 
 pub struct Swaps<'a> {
     matrix: &'a CoverMatrix,
@@ -35,15 +37,19 @@ pub struct Swaps<'a> {
     overlaps: Vec<usize>,
     overlap_weights: Vec<i64>,
     cap: usize,
+    /// A column that must stay closed.
+    banned: u32,
     moves: u64,
     work: usize,
     rng: Rng,
 }
 
 impl<'a> Swaps<'a> {
+    /// `start` is a cover.
     pub fn new(
         matrix: &'a CoverMatrix,
         is_forced: &'a [bool],
+        start: &[u32],
         others: &[Vec<u32>],
         costs: Vec<f64>,
         seed: u64,
@@ -58,8 +64,7 @@ impl<'a> Swaps<'a> {
             let free = other.iter().filter(|&&column| !is_forced[column as usize]);
             free.for_each(|&column| owners[column as usize].push(at));
         }
-        let sizes: Vec<i64> = matrix.columns.iter().map(|rows| rows.len() as i64).collect();
-        Self {
+        let mut swaps = Self {
             matrix,
             is_forced,
             costs,
@@ -69,39 +74,90 @@ impl<'a> Swaps<'a> {
             moved_at: vec![0; width],
             spare: (0..height).map(|row| -(matrix.need(row) as i32)).collect(),
             short: (0..height as u32).collect(),
-            weights: vec![1; height],
-            gain: sizes.clone(),
-            loss: sizes,
+            weights: vec![0; height],
+            gain: vec![0; width],
+            loss: vec![0; width],
             owners,
             overlaps: vec![0; others.len()],
             overlap_weights: vec![1; others.len()],
             cap: 0,
+            banned: NONE,
             moves: 0,
             work: 40 * width,
             rng,
+        };
+        start.iter().for_each(|&column| swaps.add(column));
+        let rows = (0..height as u32).filter(|&row| matrix.rows[row as usize].len() <= SHORT_ROW);
+        rows.for_each(|row| swaps.weigh(row));
+        swaps
+    }
+
+    /// See [`super::Exchange::depart`].
+    pub fn depart(&mut self, patience: u64, control: &Control) -> Vec<u32> {
+        self.descend(control);
+        while let Some(cap) = self.most_overlap().checked_sub(1) {
+            self.cap = cap;
+            if !self.search(self.open.clone(), patience, control) {
+                break;
+            }
+        }
+        self.descend(control);
+        self.columns()
+    }
+
+    /// See [`super::Exchange::go_without`].
+    pub fn go_without(
+        &mut self,
+        columns: &[u32],
+        patience: u64,
+        control: &Control,
+    ) -> Vec<Vec<u32>> {
+        let (mut covers, mut left) = (Vec::new(), columns.to_vec());
+        left.retain(|&column| !self.is_forced[column as usize]);
+        let mut common = left.clone();
+        loop {
+            self.descend(control);
+            if common.iter().any(|&column| !self.is_open[column as usize]) {
+                covers.push(self.columns());
+                common.retain(|&column| self.is_open[column as usize]);
+                left.retain(|&column| self.is_open[column as usize]);
+            }
+            loop {
+                let Some(column) = left.pop() else { return covers };
+                self.banned = column;
+                if self.search(self.open.clone(), patience, control) {
+                    break;
+                }
+            }
         }
     }
 
-    /// See [`super::Exchange::depart`]. `start` is a cover.
-    pub fn depart(&mut self, start: &[u32], patience: u64, control: &Control) -> Vec<u32> {
-        start.iter().for_each(|&column| self.add(column));
-        self.descend(control);
-        let (mut best, mut idle) = (self.open.clone(), 0);
+    /// Swaps until all is satisfied. Failing that, it goes `back` to those columns.
+    fn search(&mut self, back: Vec<u32>, patience: u64, control: &Control) -> bool {
+        let (mut spent, banned) = (0, self.banned);
+        let is_banned = |swaps: &Self| banned != NONE && swaps.is_open[banned as usize];
         // With every column open there is nothing to swap.
-        while start.len() < self.is_open.len() && idle < patience && !control.stopped() {
-            if self.short.is_empty() && self.most_overlap() <= self.cap {
-                best.clone_from(&self.open);
-                let Some(cap) = self.most_overlap().checked_sub(1) else { break };
-                (self.cap, idle) = (cap, 0);
-            }
-            self.step();
-            idle += self.work as u64;
+        let has_choice = self.is_open.contains(&false);
+        while has_choice && spent < patience && !control.stopped() {
+            self.step(is_banned(self).then_some(banned));
+            spent += self.work as u64;
             control.count(std::mem::take(&mut self.work));
+            if self.short.is_empty() && self.most_overlap() <= self.cap {
+                return true;
+            }
         }
-        self.open.clone().into_iter().for_each(|column| self.remove(column));
-        best.into_iter().for_each(|column| self.add(column));
-        self.descend(control);
-        control.count(self.work);
+        let strays: Vec<u32> = self.open.iter().copied().filter(|c| !back.contains(c)).collect();
+        strays.into_iter().for_each(|column| self.remove(column));
+        for column in back {
+            if !self.is_open[column as usize] {
+                self.add(column);
+            }
+        }
+        self.banned = NONE;
+        false
+    }
+
+    fn columns(&self) -> Vec<u32> {
         (0..).zip(&self.is_open).filter(|pair| *pair.1).map(|pair| pair.0).collect()
     }
 
@@ -127,13 +183,13 @@ impl<'a> Swaps<'a> {
                 self.add(cheaper.unwrap_or(column));
             }
         }
+        control.count(std::mem::take(&mut self.work));
     }
 
     /// The cheapest closed column that satisfies all short rows within the caps.
     fn substitute(&mut self) -> Option<u32> {
         let rows = &self.matrix.rows;
-        let fits =
-            |&column: &u32| !self.is_open[column as usize] && self.excess(column, self.cap) == 0;
+        let fits = |&column: &u32| self.may_open(column) && self.excess(column, self.cap) == 0;
         let Some(&shortest) = self.short.iter().min_by_key(|&&row| rows[row as usize].len()) else {
             return self.cheapest.iter().copied().find(fits);
         };
@@ -156,38 +212,51 @@ impl<'a> Swaps<'a> {
         cheapest
     }
 
+    fn may_open(&self, column: u32) -> bool {
+        !self.is_open[column as usize] && column != self.banned
+    }
+
     /// The weight of the other covers that have the column, and an overlap of at least `least`.
     fn excess(&self, column: u32, least: usize) -> i64 {
         let owners = self.owners[column as usize].iter().map(|&other| other as usize);
         owners.filter(|&at| self.overlaps[at] >= least).map(|at| self.overlap_weights[at]).sum()
     }
 
-    /// One swap, after which whatever is violated weighs more.
-    fn step(&mut self) {
-        // The columns of the last swap stay as they are, or the next would undo it.
+    /// One swap, perhaps of a given column, after which whatever is violated weighs more.
+    fn step(&mut self, out: Option<u32>) {
+        // The columns of the last swaps stay as they are, or the next would undo them.
         let since = self.moves.saturating_sub(2 * self.rng.u64(..3));
-        let draw = self.rng.u32(..) as usize;
         if self.short.is_empty() {
-            let out = self.least_useful(since, true);
+            let out = out.unwrap_or_else(|| self.least_useful(since, true));
             self.remove(out);
-            self.add(self.most_useful(since, draw, out));
+            let into = self.most_useful(since, out);
+            self.add(into);
         } else {
-            let into = self.most_useful(since, draw, NONE);
+            let into = self.most_useful(since, NONE);
             self.add(into);
             self.remove(self.least_useful(since, false));
         }
-        for &row in &self.short {
-            self.weights[row as usize] += 1;
-            for &column in &self.matrix.rows[row as usize] {
-                self.gain[column as usize] += 1;
-                self.loss[column as usize] += 1;
+        for at in 0..self.short.len() {
+            if self.weights[self.short[at] as usize] > 0 {
+                self.weigh(self.short[at]);
             }
-            self.work += 4 * self.matrix.rows[row as usize].len();
         }
         for (overlap, weight) in self.overlaps.iter().zip(&mut self.overlap_weights) {
             *weight += i64::from(*overlap > self.cap);
         }
-        self.work += SWAP_WORK + (4 + self.overlaps.len()) * self.open.len();
+        self.work += SWAP_WORK + (8 + self.overlaps.len()) * self.open.len();
+    }
+
+    fn weigh(&mut self, row: u32) {
+        let (spare, columns) = (self.spare[row as usize], &self.matrix.rows[row as usize]);
+        self.weights[row as usize] += 1;
+        if spare <= 0 {
+            for &column in columns {
+                self.gain[column as usize] += i64::from(spare < 0);
+                self.loss[column as usize] += 1;
+            }
+            self.work += 2 * columns.len();
+        }
     }
 
     /// The open column to close, if possible one that has not moved `since`.
@@ -202,19 +271,24 @@ impl<'a> Swaps<'a> {
         self.open.iter().copied().min_by_key(rank).expect("a column that is not forced is open")
     }
 
-    /// The closed column to open for the short row that `draw` picks, if possible not `closed`.
-    fn most_useful(&self, since: u64, draw: usize, closed: u32) -> u32 {
-        let columns = match self.short.len() {
-            0 => &self.cheapest[..],
-            len => &self.matrix.rows[self.short[draw % len] as usize],
-        };
+    /// The column to open for a random short row, if possible not the one just `closed`.
+    fn most_useful(&mut self, since: u64, closed: u32) -> u32 {
+        let rows = &self.matrix.rows;
+        let unweighed = self.short.iter().copied().filter(|&row| self.weights[row as usize] == 0);
+        if let Some(row) = unweighed.min_by_key(|&row| rows[row as usize].len()) {
+            self.weigh(row);
+        }
+        let weighed = self.short.iter().filter(|&&row| self.weights[row as usize] > 0);
+        let row = weighed.max_by_key(|_| self.rng.u32(..));
+        let columns = row.map_or(&self.cheapest[..], |&row| &rows[row as usize]);
+        self.work += 8 * columns.len();
         let rank = |&column: &u32| {
             let (at, moved_at) = (column as usize, self.moved_at[column as usize]);
             let worth = self.gain[at] - self.excess(column, self.cap);
             (column == closed, moved_at > since, Reverse(worth), moved_at)
         };
-        let candidates = columns.iter().copied().filter(|&column| !self.is_open[column as usize]);
-        candidates.min_by_key(rank).expect("the start satisfies every row")
+        let candidates = columns.iter().copied().filter(|&column| self.may_open(column));
+        candidates.min_by_key(rank).expect("no row needs the banned column, which is not forced")
     }
 
     fn add(&mut self, column: u32) {
@@ -252,8 +326,10 @@ impl<'a> Swaps<'a> {
             }
             let (columns, change) =
                 (&self.matrix.rows[row as usize], i64::from(by) * self.weights[row as usize]);
-            columns.iter().for_each(|&other| scores[other as usize] -= change);
-            self.work += columns.len();
+            if change != 0 {
+                columns.iter().for_each(|&other| scores[other as usize] -= change);
+                self.work += columns.len();
+            }
         }
     }
 }
