@@ -57,7 +57,8 @@ def check_radius(data: Data, claim: Certificate) -> None:
             raise CertificateError(f"the centers miss quota {number}")
 
     backup, own = _backup_and_own_sites(data, claim)
-    ranks = np.where(np.isin(own, claim._centers), 0, backup)
+    # Any rank beyond the last center is as far as the next, and each takes memory for all clients.
+    ranks = np.where(np.isin(own, claim._centers), 0, backup.clip(max=len(centers)))
     weights = _weights(data, claim)
     guess = claim._radius / float(weights.min()) if weights.all() else math.inf
     costs = weigh(data.nearest(claim._centers, ranks, guess), weights)
