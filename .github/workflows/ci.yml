@@ -19,6 +19,7 @@ jobs:
       - run: env -u CI scripts/test
       # Those that need VeriPB must not.
       - run: .venv/bin/python -m pytest -q tests/certificate/test_veripb.py
+      - run: scripts/test-wheel
       - run: scripts/lint
 
   wheels:
