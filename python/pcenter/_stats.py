@@ -15,10 +15,17 @@ def relative_gap(radius: float, lower_bound: float) -> float:
 
 @dataclass(frozen=True)
 class Progress:
-    """The bounds after an improvement, `seconds` into the run.
+    """The bounds after an improvement.
 
-    A `progress` callable is also told `p`, which changes in the course of a sweep. It is None in
-    `Stats.history`.
+    Attributes
+    ----------
+    seconds
+        Since the run began.
+    lower_bound, radius
+        The proven bound and the best radius so far.
+    p
+        For a `progress` callable, since it changes in the course of a sweep. It is None in
+        `Stats.history`.
     """
 
     seconds: float
