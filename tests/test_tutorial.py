@@ -33,7 +33,7 @@ def blocks(page, language):
     return found
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "cli.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "cli.md", "maps.md"])
 def test_commands_print_what_is_shown(page, capsys):
     for block in blocks(page, "console"):
         command, _, shown = block.replace("\\\n", "").partition("\n")
@@ -42,11 +42,11 @@ def test_commands_print_what_is_shown(page, capsys):
         out, err = capsys.readouterr()
         assert doctest.OutputChecker().check_output(shown, err + out, doctest.ELLIPSIS), err + out
         for option, path in itertools.pairwise(words):
-            if option in ("--out", "--report"):
+            if option in ("--out", "--report", "--plot"):
                 assert Path(path).stat().st_size > 0
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "from-spopt.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "from-spopt.md", "maps.md"])
 def test_python_prints_what_is_shown(page):
     test = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page, page, 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)

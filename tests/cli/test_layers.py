@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pyogrio.raw
 import pytest
+from matplotlib.figure import Figure
 
 import pcenter
 from tests.data import shared
@@ -70,6 +71,7 @@ def test_a_place_without_a_position_has_no_geometry(run):
     Path("homes.csv").write_text("area,lon,lat\na,-3,50\nb,-4,50\nc,-4,51\n")
     outcome = run("solve times.csv -p 2 --clients homes.csv -o a.geojson -o a.gpkg --plot a.png")
     assert outcome.code == 0
+    assert "The sites have no positions: --sites can give them." in outcome.err
     assert geopandas.read_file("a.geojson").geometry.isna().tolist() == [False] * 3 + [True] * 3
     clients = geopandas.read_file("a.gpkg", layer="clients")
     assert clients[clients.geometry.isna()]["distance"].tolist() == [4]
@@ -100,10 +102,13 @@ def test_a_geopackage_names_its_extra(run, monkeypatch):
 def test_names_go_beside_the_ids(run):
     Path("named.csv").write_text(NAMED)
     line = "evaluate named.csv --id id --centers 007 --names town --keep 1 --of 007,12"
-    out = run(f"{line} -o a.csv -o a.json -o a.geojson --plot a.svg").out
+    out = run(f"{line} -o a.csv -o a.json -o a.geojson").out
     assert "=Totnes (7), 34.17 km from Exeter (007)" in out
     assert "Exeter (007), Exeter (12)" in out
-    assert "Exeter (007)" in Path("a.svg").read_text(encoding="utf-8")
+    result = pcenter.evaluate(pcenter.read("named.csv", id="id", names="town"), ["007"])
+    assert [note.get_text() for note in result.plot(Figure().add_subplot()).texts] == [
+        "Exeter (007)"
+    ]
     header, _, second, _ = csv.reader(Path("a.csv").read_text().splitlines())
     assert header[-3:] == ["latitude", "client_name", "center_name"]
     assert second[:2] + second[-2:] == ["7", "007", "'=Totnes", "Exeter"]
@@ -112,6 +117,8 @@ def test_names_go_beside_the_ids(run):
     assert saved["client_names"] == ["Exeter", "=Totnes", "Exeter"]
     center = json.loads(Path("a.geojson").read_text())["features"][-1]["properties"]
     assert (center["label"], center["center_name"]) == ("007", "Exeter")
+    run("solve named.csv --id id -p 1 --certificate proof.json")
+    assert "Exeter (12)" in run("verify named.csv proof.json --id id --names town").out
     assert "Exeter (12)" in run("sweep named.csv --id id --names town -p 1 -o b.csv").out
     assert Path("b.csv").read_text().strip().endswith('"[""12""]","[""Exeter""]"')
 

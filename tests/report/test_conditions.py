@@ -106,6 +106,7 @@ def test_odd_results_are_shown_without_complaint(tmp_path, name):
 def test_results_stored_by_an_earlier_release_are_still_shown(tmp_path):
     for result, _ in unpickled("results").values():
         subject = result if isinstance(result, pcenter.Sweep) else Plan(result)
+        assert "<table" in result._repr_html_()
         assert result.plot(Figure().add_subplot()).get_title("left")
         page.write_report(tmp_path / "a.html", subject, "stored")
         assert "Backs up" not in (tmp_path / "a.html").read_text(encoding="utf-8")

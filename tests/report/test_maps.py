@@ -76,7 +76,7 @@ def test_a_table_with_only_some_positions(visit):
     Path("homes.csv").write_text("id,lon,lat\na,-3,50\nb,-4,51\n")
     tab = visit("solve times.csv -p 2 --clients homes.csv")
     assert tip(tab, (-4, 51)) == "b\n2 from s"
-    assert "for want of a position: 1 client (c) and 2 centers (s, t)." in tab.inner_text("main")
+    assert "for want of a position: 1 client (c) and 2 centers." in tab.inner_text("main")
     tab.locator("tr[data-center]").last.click()
     assert tip(tab, (-3, 50)) == "a\n1 from s"
 

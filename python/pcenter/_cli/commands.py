@@ -237,7 +237,7 @@ def _verify(arguments: Namespace, console: Console) -> Exit:
     if arguments.json:
         console.print(json.dumps(proven.to_dict()))
     else:
-        console.print(summary.of_proof(proven, expected, console.warnings))
+        console.print(summary.of_proof(proven, instance._sites, expected, console.warnings))
     for path in files:
         console.note(f"Wrote {path}")
     return Exit.SOLVED

@@ -13,7 +13,7 @@ from typing import Any
 from .._errors import InputError
 from .._files import replacing
 from .._instance import Instance
-from .._instance.layers import system_of
+from .._instance.layers import is_placed, system_of
 from .._io import OPTIONS, read_layer
 from .._report import layers, page, plots, writers
 from .._report.choices import Choices
@@ -77,6 +77,7 @@ class Outputs:
         arguments, coordinates = self._arguments, instance._coordinates
         gis = [path for option, path in self._targets if option == "--out"]
         gis = [path for path in gis if _suffix(path) in _LAYERS]
+        is_drawn = any(option in ("--report", "--plot") for option, _ in self._targets)
         if coordinates is None:
             for asked in [f"--out {path}" for path in gis] + ["--background"] * bool(
                 arguments.background
@@ -84,11 +85,12 @@ class Outputs:
                 raise InputError(
                     f"{asked} needs coordinates, and the input has none; {_PLACE_THEM}"
                 )
-            if any(option in ("--report", "--plot") for option, _ in self._targets) and (
-                arguments.sites or arguments.clients
-            ):
+            if is_drawn and (arguments.sites or arguments.clients):
                 console.note(f"There will be no map: for one, {_PLACE_THEM}.")
             return
+        for noun, places in (("clients", coordinates.clients), ("sites", coordinates.sites)):
+            if (is_drawn or gis) and not is_placed(places).any():
+                console.note(f"The {noun} have no positions: --{noun} can give them.")
         for path in gis:
             if system_of(coordinates) is None:
                 console.warn(

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._certificate.check import Proven
+from .._instance.labels import Axis
 from .._report import conditions, text, words
 from .._report.plan import NO_CONTEXT, Context
 from .._report.summary import Subject, summarise
@@ -36,7 +37,9 @@ def of_answer(subject: Subject, context: Context = NO_CONTEXT) -> str:
     return "\n\n".join("\n".join(lines) for lines in blocks if lines)
 
 
-def of_proof(proven: Proven, checked: Container[str], doubts: Sequence[str] = ()) -> str:
+def of_proof(
+    proven: Proven, sites: Axis, checked: Container[str], doubts: Sequence[str] = ()
+) -> str:
     """The claim holds only under the certificate's conditions, so they are always shown.
 
     `checked` has the keywords whose values were found equal to the user's.
@@ -52,12 +55,15 @@ def of_proof(proven: Proven, checked: Container[str], doubts: Sequence[str] = ()
     sentences = [reach, f"Under the conditions below, no {choice} has a {name} under {bound}."]
     standing = f"{name} {radius} is optimal" if proven.optimal else "optimality is not proven"
     verdict = words.Verdict("The certificate is valid", standing, proven.optimal, sentences)
-    return "\n".join([*_heading(verdict.doubted(doubts)), "", *_pairs(_assumed(proven, checked))])
+    return "\n".join(
+        [*_heading(verdict.doubted(doubts)), "", *_pairs(_assumed(proven, sites, checked))]
+    )
 
 
-def _assumed(proven: Proven, checked: Container[str]) -> list[tuple[str, str]]:
+def _assumed(proven: Proven, axis: Axis, checked: Container[str]) -> list[tuple[str, str]]:
     def whole(labels: list[Any]) -> str:
-        return text.listing(labels, len(labels)) or "none"
+        positions = np.array([axis.locate("site", label) for label in labels], np.int64)
+        return text.list_places(axis, positions, len(labels)) or "none"
 
     def origin(keyword: str, pronoun: str) -> str:
         own = f"the certificate's own; --{keyword} checks {pronoun}"

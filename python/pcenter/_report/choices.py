@@ -14,6 +14,8 @@ from . import text, words
 from .plan import NO_CONTEXT, Context, Plan
 from .tables import site_columns
 
+_MOST_CENTERS = 8
+
 
 class Choices:
     """Several plans, numbered from 1, and what is known of each site that one of them opens."""
@@ -35,6 +37,11 @@ class Choices:
         self._uses: Positions = uses[order]
 
     @property
+    def _findings(self) -> Positions:
+        """The essential sites that the user did not fix."""
+        return np.setdiff1d(self.essential, np.array(self.scene.fixed, np.int64))
+
+    @property
     def _limit(self) -> str:
         return text.number(self.answer.radius_limit, self.best.radius_unit)
 
@@ -52,12 +59,14 @@ class Choices:
         plans, centers = text.counted(len(self.plans), "plan"), len(best.centers)
         where = f"within {self._share} of" if answer.within else "at"
         claim = f"{plans} {where} the best {name}{'' if is_best else ' found'}"
-        sentences = [f"With {text.counted(centers, 'center')}, the best {name} is {radius}."]
-        if not is_best:
+        start = f"With {text.counted(centers, 'center')}, the best {name}"
+        if is_best:
+            first = f"{start} is {radius}."
+        else:
             bound = text.bound(best.result.lower_bound, best.radius, best.radius_unit)
-            sentences = [f"With {text.counted(centers, 'center')}, the best {name} found is "]
-            sentences[0] += f"{radius}; there may be a better one, but none below {bound}."
-        sentences.append(self._needs())
+            limit = f", but none below {bound}" * (best.result.lower_bound > 0)
+            first = f"{start} found is {radius}; there may be a better one{limit}."
+        sentences = [first, self._needs()]
         if answer.exhaustive:
             sentences.append("There is no other such plan.")
         elif len(self.plans) == answer.requested > 1:
@@ -71,7 +80,7 @@ class Choices:
 
     def _needs(self) -> str:
         every = f"plan with a {'weighted ' * self.best.weighted}radius of at most {self._limit}"
-        count = len(np.setdiff1d(self.essential, self.scene.fixed))
+        count = len(self._findings)
         besides = ", besides the fixed ones" * bool(self.scene.fixed)
         if count:
             verb, them = ("is", "it") if count == 1 else ("are", "them")
@@ -98,6 +107,8 @@ class Choices:
             excess = text.percent(plan.radius / best.radius - 1)
             standing, sentences = f"{excess} above plan 1", verdict.sentences[:1]
             verdict = words.Verdict(verdict.claim, standing, False, sentences)
+        elif plan.result.status is Status.GAP_LIMIT:
+            verdict = replace(verdict, sentences=verdict.sentences[:1])
         claim = f"Plan {number + 1}: {verdict.claim[0].lower()}{verdict.claim[1:]}"
         return replace(verdict, claim=claim, doubts=())
 
@@ -108,7 +119,7 @@ class Choices:
         # Those that the plans open are the likeliest to be essential.
         unsettled = self.unsettled[np.argsort(~np.isin(self.unsettled, self.sites), kind="stable")]
         none = "none proven" if len(unsettled) else "none"
-        shown = [("Essential", best.list_sites(self.essential, most) or none)]
+        shown = [("Essential", best.list_sites(self._findings, most) or none)]
         return shown + [("Not settled", best.list_sites(unsettled, most))] * bool(len(unsettled))
 
     def plan_table(self) -> text.Table:
@@ -121,15 +132,23 @@ class Choices:
             words.radius_title(best): text.column([found * plan.radius for plan in plans]),
             mean + unit: text.column([found * plan.result.mean_distance for plan in plans]),
             "Not in plan 1": [text.amount(len(np.setdiff1d(p.sites, best.sites))) for p in plans],
-            "Centers": [plan.list_sites(plan.sites, 12) for plan in plans],
+            "Centers": [self._list_centers(plan) for plan in plans],
         }
         return text.Table.of(columns, (4,))
+
+    def _list_centers(self, plan: Plan) -> str:
+        """A list that is cut short starts with the centers that tell the plan from the others."""
+        rarest = self.sites[np.isin(self.sites, plan.sites)][::-1]
+        return plan.list_sites(
+            plan.sites if len(rarest) <= _MOST_CENTERS else rarest, _MOST_CENTERS
+        )
 
     def _needed(self) -> Any:
         groups: dict[str, Any] = {"fixed": self.scene.fixed, "essential": self.essential}
         groups["not settled"] = self.unsettled
         tests = [np.isin(self.sites, sites) for sites in groups.values()]
-        return np.select(tests, list(groups), "replaceable")
+        rest = "replaceable" if self.best.radius < math.inf else "not settled"
+        return np.select(tests, list(groups), rest)
 
     def site_table(self) -> text.Table:
         opened = np.column_stack([np.isin(self.sites, plan.sites) for plan in self.plans])

@@ -65,7 +65,9 @@ class Comparison:
         start = f"Today, with {text.counted(len(today.centers), 'center')},"
         if today.radius < math.inf:
             name = "weighted radius" if today.weighted else "radius"
-            return f"{start} the {name} is {text.number(today.radius, today.radius_unit)}."
+            outliers = len(today.result.outliers)
+            apart = f", apart from {text.counted(outliers, 'outlier')}" * bool(outliers)
+            return f"{start} the {name} is {text.number(today.radius, today.radius_unit)}{apart}."
         if stranded := int((today.slots < 0).sum()):
             return f"{start} there is no route for {text.counted(stranded, 'client')}."
         return f"{start} backup is lacking for {text.counted(today.lacks_backup.sum(), 'client')}."

@@ -282,7 +282,7 @@ class PlanMap extends Viewport {
     }
     for (const { i, at } of hubs) {
       if (plan.essential[i]) mark(pen, "circle", ...at, 1.7 * size, essential);
-      if (plan.opened[i]) mark(pen, "circle", ...at, 1.35 * size, "#fff", ink, size / 7);
+      if (plan.opened[i]) mark(pen, "circle", ...at, 1.35 * size, plan.essential[i] ? null : "#fff", ink, size / 7);
       const fill = this.view === "change" ? ink : this.groups[i].colour;
       mark(pen, plan.fixed[i] ? "square" : "diamond", ...at, size, fill, ink, size / 5);
     }

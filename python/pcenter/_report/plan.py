@@ -146,7 +146,8 @@ class Plan:
         """For each center on the map, a position in `COLOURS`."""
         assert self.canvas is not None
         given = np.full(len(self.sites), -1)
-        if (other := self.coloured_like) is not None:
+        # Where colours must repeat, it matters more that neighbours differ.
+        if (other := self.coloured_like) is not None and len(given) <= len(geometry.COLOURS):
             _, ours, theirs = np.intersect1d(self.sites, other.sites, return_indices=True)
             given[ours] = other.colours[theirs]
         return geometry.colouring(self.canvas.sites[self.sites], self.canvas.aspect, given)

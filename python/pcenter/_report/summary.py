@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -88,6 +89,6 @@ def _with_changes(table: text.Table, plans: Sequence[Plan]) -> text.Table:
     for row, change in zip(table.rows, changes, strict=True):
         assert change is not None
         counts = len(change.opened), len(change.closed), change.better.sum(), change.worse.sum()
-        cells = [text.amount(n) if change.plan.served.any() else "-" for n in counts]
+        cells = [text.amount(n) if change.plan.radius < math.inf else "-" for n in counts]
         rows.append([*row[:at], *cells, *row[at:]])
     return text.Table(header, rows, tuple(n + 4 * (n >= at) for n in table.texts))

@@ -15,7 +15,9 @@ class Viewport {
     add(buttons, "button", { textContent: "Reset", onclick: () => this.look(this.box) });
     this.tip = add(this.root, "div", { className: "tip", hidden: true });
     this.listen();
-    new ResizeObserver(() => this.redraw()).observe(this.canvas);
+    // The observer also reports the first size, at which the map has just been drawn.
+    const isDrawn = () => this.drawnAt === `${this.canvas.clientWidth} ${this.canvas.clientHeight}`;
+    new ResizeObserver(() => isDrawn() || this.redraw()).observe(this.canvas);
   }
 
   boxOf(lists) {
@@ -111,7 +113,10 @@ class Viewport {
   redraw() {
     this.tip.hidden = true;
     cancelAnimationFrame(this.frame);
-    this.frame = requestAnimationFrame(() => this.draw());
+    this.frame = requestAnimationFrame(() => {
+      this.drawnAt = `${this.canvas.clientWidth} ${this.canvas.clientHeight}`;
+      this.draw();
+    });
   }
 
   gridLines(px, py, width, height) {

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._instance.snapping import length
 from .._result import Result, Status
 from . import conditions, text
 from .plan import Plan
@@ -223,10 +224,8 @@ def snapping(plan: Plan) -> list[tuple[str, str]]:
         (plan.scene.sites, coordinates.site_snaps),
     ):
         if snaps is not None:
-            median, most = (
-                f"{length:,.0f} {snaps.unit}" if snaps.unit else text.number(length)
-                for length in np.quantile(snaps.distances, [0.5, 1]).tolist()
-            )
+            median = length(float(np.median(snaps.distances)), snaps.unit)
+            most = length(float(snaps.distances.max()), snaps.unit)
             farthest = text.list_places(axis, np.array([snaps.distances.argmax()]))
             moves = f"by a median of {median}, and by {most} for {farthest}, the farthest"
             shown.append((f"{axis.noun.capitalize()}s snapped", moves))
@@ -242,7 +241,11 @@ def unplaced(plan: Plan, most: int) -> str:
         (plan.scene.sites, "center", plan.sites[np.isnan(plan.canvas.sites[plan.sites, 0])]),
     ):
         if len(positions):
-            names = f" ({text.list_places(axis, positions, most)})" if most else ""
+            names = (
+                f" ({text.list_places(axis, positions, most)})"
+                if most and len(positions) < axis.size
+                else ""
+            )
             parts.append(text.counted(len(positions), noun) + names)
     return f"Not on the map, for want of a position: {' and '.join(parts)}." * bool(parts)
 
