@@ -253,7 +253,7 @@ def _against_today(comparison: Comparison, summary: Summary) -> dict[str, str]:
     }
     for name, group in (("better", comparison.better), ("worse", comparison.worse)):
         if count := int(group.sum()):
-            cut = f"The {_MOST_CHANGED} largest changes of {count:,}; --out saves every client's."
+            cut = f"The {_MOST_CHANGED} largest changes of {count:,}."
             listed = _table(comparison.client_table(group, _MOST_CHANGED))
             sections[f"Who is {name} off"] = listed + _hint(cut) * (count > _MOST_CHANGED)
     return sections
