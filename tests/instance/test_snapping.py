@@ -219,9 +219,9 @@ def test_each_street_is_kept_once_with_its_curve():
 
 
 def test_a_frame_of_lines_places_its_nodes_whichever_way_they_are_drawn():
-    graph = ox.convert.to_undirected(ox.load_graphml(shared("data/roads/monaco.graphml")))
     # Nothing tells the two ends of a lone street apart.
-    nodes, edges = ox.graph_to_gdfs(ox.truncate.largest_component(graph))
+    graph = ox.truncate.largest_component(ox.load_graphml(shared("data/roads/monaco.graphml")))
+    nodes, edges = ox.graph_to_gdfs(ox.convert.to_undirected(graph))
     instance = Instance.from_graph(edges[["length", "geometry"]], weight="length")
     expected = nodes.loc[instance.clients, ["x", "y"]].values.tolist()
     assert instance._coordinates.clients.tolist() == expected

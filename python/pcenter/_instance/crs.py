@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import InputError, PCenterError
 from .._extras import MissingExtraError, require
 from .._types import Floats
 
@@ -22,6 +22,8 @@ _CODE = re.compile(r"(?i)(?:^|\b(EPSG|ESRI|IGNF)(?:[:/][\d.]*)?[:/]|epsg\.xml#)(
 # As OSMnx 1 names the system of a projected network.
 _UTM = re.compile(r"\+proj=utm \+zone=(\d\d?) (?=.*=WGS84\b)(?=.*\+units=m\b)")
 _UNITS = {"metre": "m", "kilometre": "km", "foot": "feet", "US survey foot": "US survey feet"}
+# National and state grids stay well within this; Web Mercator passes it at 18 degrees latitude.
+_MOST_STRETCH = 1.05
 _GRID_FILE = re.compile(r"(?i)grids(?!=@null)|PARAMETERFILE|\+init|\+file")
 
 
@@ -110,7 +112,17 @@ def _unit(system: Any) -> str:
     return "degree" if is_degree else _UNITS.get(axis.unit_name, str(axis.unit_name))
 
 
-def stretch(crs: Crs, rows: Floats) -> float:
+def distorts(crs: Crs, rows: Floats) -> float | None:
+    """The factor by which a projection changes distances at `rows`, if that is too much."""
+    try:
+        factor = _stretch(crs, rows)
+    except PCenterError:
+        # A layer that cannot be put on the globe still has its own distances.
+        return None
+    return factor if factor > _MOST_STRETCH else None
+
+
+def _stretch(crs: Crs, rows: Floats) -> float:
     """By what factor, at most, a projection changes short distances at some of `rows`."""
     pyproj = require("pyproj", "Measuring a projection")
     rows = rows[np.isfinite(rows).all(axis=1)]

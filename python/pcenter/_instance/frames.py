@@ -157,7 +157,8 @@ def _coordinates(name: str, frame: Any) -> tuple[Floats, Crs | None]:
 
 
 def _names(frame: Any) -> Labels | None:
-    headings = _headings(frame)
+    every = _headings(frame)
+    headings = [one for one in every[:_MOST_ID_COLUMNS] if every.count(one) == 1]
     found = obvious_names([*map(str, headings)], lambda at: as_names(_cells(frame, headings[at])))
     return None if found is None else found[1]
 

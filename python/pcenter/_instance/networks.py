@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Set
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .. import _arguments
-from .._errors import InputError
+from .._errors import InputError, PCenterError
 from .._types import Floats, Positions
 from . import routes
 from .crs import WGS84, Crs, defined, named
@@ -192,11 +193,11 @@ def _reverse_of(names: list[Any], weight: Any) -> Any:
 def _system(crs: Any) -> Crs | None:
     if crs is None:
         return None
-    found = named(str(crs))
-    try:
-        return found if found.unit else defined(str(crs))
-    except ImportError:
-        return found
+    found = None
+    with suppress(PCenterError):
+        found = named(str(crs))
+        found = found if found.unit else defined(str(crs))
+    return found
 
 
 def _missing_weight(edges: list[Any], weight: Any) -> InputError:

@@ -10,7 +10,7 @@ import numpy as np
 from .. import _arguments, _native
 from .._errors import InputError
 from .._types import Floats, Positions
-from .crs import WGS84, Crs, stretch
+from .crs import WGS84, Crs, distorts
 from .graph import GraphSource
 from .labels import Axis, list_labels
 from .layers import Layer, converted, in_system, is_placed, shared_systems, system_of
@@ -33,7 +33,6 @@ _SAME_METRES = 10
 # Without a unit, this share of the network's width.
 _SAME_SHARE = 1e-3
 _METRES_PER_DEGREE = 111_000
-_MOST_STRETCH = 1.05
 
 
 def snapped(instance: Instance, layers: dict[str, Layer]) -> Instance:
@@ -91,7 +90,7 @@ def _measured(rows: Floats, crs: Crs | None, network: Layer) -> tuple[Floats, Fl
     system = network.crs
     if system is None or system.unit is None:
         return in_system(rows, crs, system), network.rows, "euclidean", ""
-    if system.unit == "m" and stretch(system, network.rows) <= _MOST_STRETCH:
+    if system.unit == "m" and not distorts(system, network.rows):
         return in_system(rows, crs, system), network.rows, "euclidean", "m"
     globe = system if system.geographic else WGS84
     return in_system(rows, crs, globe), system.convert(network.rows, globe), "great-circle", "m"

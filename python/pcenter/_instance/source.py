@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import threading
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import _arguments, _native
 from .._types import Floats, Labels, Positions
-from .crs import Crs
+
+if TYPE_CHECKING:
+    from .crs import Crs
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import PCenterError
-from .._instance.crs import WGS84, Crs, stretch
+from .._instance.crs import WGS84, Crs, distorts
 from .._instance.labels import list_labels
 from .._instance.vocabulary import axis_of
 from .._types import Floats
@@ -18,9 +17,6 @@ from .geometry import GeometryError, Located, locate
 from .json_formats import member
 from .options import Options, setting
 from .reading import Reading
-
-# National and state grids stay well within this; Web Mercator passes it at 18 degrees latitude.
-_MOST_STRETCH = 1.05
 
 
 def wants_attributes(options: Options) -> bool:
@@ -122,12 +118,7 @@ def warn_of_projection(content: Content, reading: Reading, options: Options) -> 
         if _could_be_degrees(places.clients):
             content.warn(f"coordinates in {crs.name} are read as planar, not as degrees; {advice}")
         return
-    try:
-        factor = stretch(crs, places.clients)
-    except PCenterError:
-        # A layer that cannot be put on the globe still has its own distances.
-        return
-    if factor > _MOST_STRETCH:
+    if factor := distorts(crs, places.clients):
         content.warn(
             f"distances are measured in {crs.name}, which distorts them here by a factor of up "
             f"to {factor:.2f}; {advice}"
