@@ -85,7 +85,7 @@ class Problem:
 @final
 class Exchange:
     def __new__(
-        cls, problem: Problem, sites: Positions, radius: float, control: Control
+        cls, problem: Problem, clients: Positions, sites: Positions, radius: float, control: Control
     ) -> Exchange: ...
     def forced(self) -> Positions: ...
     def depart(

@@ -22,15 +22,21 @@ _BLOCK_CELLS = 1 << 22
 
 def diversify(pool: Pool, run: Run, count: int) -> None:
     """Fill the pool, with each next plan as unlike the nearest of those before it as may be."""
-    has_swaps = pool.exchange(run) is not None
-    chosen, twins = [pool.best], _Twins(pool, run, has_swaps)
+    # Swaps keep a plan's outliers, and only the engine chooses others.
+    swaps_suffice = pool.has_swaps(run) and not pool.problem.outliers
+    chosen, twins = [pool.best], _Twins(pool, run, swaps_suffice)
 
-    def depart(start: Plan, others: list[Plan]) -> Plan:
+    def swap(start: Plan, others: list[Plan]) -> Plan:
         run.control.check()
-        if not has_swaps:
-            return _forbid(pool, run, start, others)
+        if not pool.has_swaps(run):
+            return start
         costs = _uses(pool, others) + twins.nearness(others)
         return pool.swap(run, start, [other.centers for other in others], costs)
+
+    def depart(start: Plan, others: list[Plan]) -> Plan:
+        return swap(
+            start if swaps_suffice else _forbid(pool, run, swap(start, others), others), others
+        )
 
     while len(chosen) < count:
         plan = twins.avoid(chosen) or depart(chosen[-1], chosen)
@@ -38,10 +44,10 @@ def diversify(pool: Pool, run: Run, count: int) -> None:
             break
         chosen.append(plan)
     if 2 < len(chosen) <= ALTERNATIVES.most_revisited and not twins.are_avoided:
-        if has_swaps:
-            _revisit(pool, run, chosen, depart, ALTERNATIVES.revisit_work * pool.solve_work)
-        elif run.work < ALTERNATIVES.least_attempts:
+        if not swaps_suffice and run.work < ALTERNATIVES.least_attempts:
             _revisit(pool, run, chosen, depart, run.work)
+        if pool.has_swaps(run):
+            _revisit(pool, run, chosen, swap, ALTERNATIVES.revisit_work * pool.solve_work)
 
 
 def _revisit(
@@ -57,7 +63,7 @@ def _revisit(
         for at in range(1, len(chosen)):
             others = chosen[:at] + chosen[at + 1 :]
             # From elsewhere it may end at a plan that is only as good, but frees the others.
-            start = others[pool.rng.integers(len(others))] if again else chosen[at]
+            start = pool.plans[pool.rng.integers(len(pool))] if again else chosen[at]
             plan = depart(start, others)
             if _overlaps(pool, plan, others).max() <= _overlaps(pool, chosen[at], others).max():
                 chosen[at] = plan
@@ -101,10 +107,10 @@ def _forbid(pool: Pool, run: Run, plan: Plan, chosen: list[Plan]) -> Plan:
 class _Twins:
     """A center's twins are the sites nearest to its nearest client: a table tells no more."""
 
-    def __init__(self, pool: Pool, run: Run, has_swaps: bool) -> None:
+    def __init__(self, pool: Pool, run: Run, swaps_suffice: bool) -> None:
         self._pool, self._run = pool, run
         # Swaps are quicker than the engine at avoiding the centers alone.
-        self._fewest = ALTERNATIVES.fewest_twins if has_swaps else 0
+        self._fewest = ALTERNATIVES.fewest_twins if swaps_suffice else 0
         p = pool.problem.free
         is_quick = p * pool.num_sites <= max(ALTERNATIVES.twin_cells, pool.solve_work)
         self._most = int(ALTERNATIVES.twin_share * pool.num_sites / p) if is_quick else 0

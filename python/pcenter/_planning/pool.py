@@ -63,9 +63,10 @@ class Pool:
         self.is_essential = np.zeros(self.num_sites, bool)
         """Proven, of the sites that are not fixed."""
         self.witnesses = NO_SITES
+        self._has_swaps: bool | None = None
+        self._exchange: _native.Exchange | None = None
         self.solve_work = ALTERNATIVES.least_solve
         self.most_patience = math.inf
-        self._exchange: tuple[float, _native.Exchange | None] = (math.inf, None)
 
     @property
     def plans(self) -> list[Plan]:
@@ -89,6 +90,7 @@ class Pool:
         self._plans[key] = plan
         if plan.radius < self.best.radius or len(self) == 1:
             self.best, self.limit = plan, widened(plan.radius, self.within)
+            self._exchange = None
             self._plans = {key: one for key, one in self._plans.items() if one.radius <= self.limit}
         return plan
 
@@ -143,17 +145,27 @@ class Pool:
         known = self._plans.get(centers.tobytes())
         return known or self.add(Plan(centers, self.problem.radius(centers, run.control)))
 
-    def exchange(self, run: Run) -> _native.Exchange | None:
-        """The cover matrix of all clients and sites, if a cover is a plan and the matrix small."""
-        problem = self.problem
-        if self._exchange[0] != self.limit:
-            sites, exchange = problem.usable(), None
-            if not problem.outliers and problem.capacity is None and self._are_few(sites, run):
-                exchange = _native.Exchange(problem.native, sites, self.limit, run.control)
-                # It has every usable site, so a row that needs one of them needs it in any plan.
-                self.is_essential[exchange.forced()] = True
-            self._exchange = self.limit, exchange
-        return self._exchange[1]
+    def has_swaps(self, run: Run) -> bool:
+        """Whether a cover is a plan, and the cover matrix of all clients and sites is small."""
+        if self._has_swaps is None:
+            problem = self.problem
+            self._has_swaps = problem.capacity is None and self._are_few(problem.usable(), run)
+        return self._has_swaps
+
+    def _exchange_from(self, start: Plan, run: Run) -> _native.Exchange | None:
+        if start.radius > self.limit or not self.has_swaps(run):
+            return None
+        if self._exchange is None:
+            native, sites, control = self.problem.native, self.problem.usable(), run.control
+            clients = np.arange(self.problem.instance.shape[0])
+            if self.problem.outliers:
+                # Any cover of the clients that `start` serves is a plan, but not the reverse.
+                clients = clients[native.trips(start.centers, control)[1] <= self.limit]
+                return _native.Exchange(native, clients, sites, self.limit, control)
+            self._exchange = _native.Exchange(native, clients, sites, self.limit, control)
+            # It has every usable site, so a row that needs one of them needs it in any plan.
+            self.is_essential[self._exchange.forced()] = True
+        return self._exchange
 
     def _are_few(self, sites: Positions, run: Run) -> bool:
         """Whether the pairs of a client and a site within the limit are."""
@@ -170,8 +182,7 @@ class Pool:
 
     def swap(self, run: Run, start: Plan, others: list[Positions], costs: Floats) -> Plan:
         """Swaps from `start` toward few sites of each of `others`, and then a low cost."""
-        exchange = self.exchange(run)
-        if exchange is None or start.radius > self.limit:
+        if (exchange := self._exchange_from(start, run)) is None:
             return start
         with run.phase("swaps"):
             patience = self._patience(ALTERNATIVES.patience)
@@ -182,7 +193,7 @@ class Pool:
 
     def swap_out(self, run: Run, start: Plan, sites: Positions, effort: float) -> None:
         """Add plans that go without some of `sites`, if swaps find any."""
-        if (exchange := self.exchange(run)) is None or start.radius > self.limit or not len(sites):
+        if not len(sites) or (exchange := self._exchange_from(start, run)) is None:
             return
         with run.phase("swaps"):
             patience = self._patience(effort, len(sites))

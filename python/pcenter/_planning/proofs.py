@@ -16,7 +16,6 @@ from .pool import Plan, Pool
 
 def settle_essential(pool: Pool, run: Run) -> None:
     """For each site that all known plans open, find a plan without it or refute the limit."""
-    pool.exchange(run)
     pool.swap_out(run, pool.best, pool.common(pool.limit), ALTERNATIVES.site_patience)
     work = ALTERNATIVES.first_proof * pool.solve_work
     while len(sites := pool.common(pool.limit)):

@@ -17,12 +17,15 @@ impl Exchange {
     #[new]
     fn new(
         problem: &Problem,
+        clients: Positions<'_>,
         sites: Positions<'_>,
         radius: f64,
         control: &Control,
     ) -> PyResult<Self> {
+        let clients = problem.clients(&clients)?;
         let (py, sites, problem) = (sites.py(), problem.sites(&sites)?, &problem.inner);
-        let inner = py.detach(|| cover::Exchange::new(problem, sites, radius, &control.0));
+        let inner =
+            py.detach(|| cover::Exchange::new(problem, &clients, sites, radius, &control.0));
         Ok(Self { inner: inner.map_err(stopped)?, num_sites: problem.num_sites() })
     }
 

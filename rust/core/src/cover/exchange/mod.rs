@@ -1,7 +1,7 @@
 //! From one cover to others that share few sites with given ones.
 //!
 //! A dominated site makes as good an alternative as any, so the matrix keeps every column. It has
-//! all clients' rows, less those that others imply, so its covers need no check.
+//! the rows of all clients that must be served, less those that others imply.
 
 mod swaps;
 
@@ -11,7 +11,7 @@ use crate::control::{Control, Stopped};
 use crate::problem::Problem;
 use swaps::Swaps;
 
-/// The covers of all clients at one radius, among some sites.
+/// The covers of some clients at one radius, among some sites.
 pub struct Exchange {
     sites: Vec<u32>,
     matrix: CoverMatrix,
@@ -22,15 +22,15 @@ impl Exchange {
     /// `sites` are usable and ascending. Outliers and capacities play no part.
     pub fn new(
         problem: &Problem,
+        clients: &[u32],
         sites: Vec<u32>,
         radius: f64,
         control: &Control,
     ) -> Result<Self, Stopped> {
-        let clients: Vec<u32> = (0..problem.num_clients() as u32).collect();
         let matrix = if let Some(needs) = problem.needs() {
-            multicover::build_whole(problem, needs, &clients, &sites, radius, control)?
+            multicover::build_whole(problem, needs, clients, &sites, radius, control)?
         } else {
-            let unserved = problem.unserved(&clients, radius);
+            let unserved = problem.unserved(clients, radius);
             let rows = problem.coverage(&unserved, &sites, radius, control)?;
             let kept = minimal_rows(&rows, control)?;
             let columns = rows.transpose_in_parallel(&kept, control)?;

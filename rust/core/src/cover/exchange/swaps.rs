@@ -97,7 +97,7 @@ impl<'a> Swaps<'a> {
         self.descend(control);
         while let Some(cap) = self.most_overlap().checked_sub(1) {
             self.cap = cap;
-            if !self.search(self.open.clone(), patience, control) {
+            if !self.search(patience, control) {
                 break;
             }
         }
@@ -125,16 +125,17 @@ impl<'a> Swaps<'a> {
             loop {
                 let Some(column) = left.pop() else { return covers };
                 self.banned = column;
-                if self.search(self.open.clone(), patience, control) {
+                if self.search(patience, control) {
                     break;
                 }
             }
         }
     }
 
-    /// Swaps until all is satisfied. Failing that, it goes `back` to those columns.
-    fn search(&mut self, back: Vec<u32>, patience: u64, control: &Control) -> bool {
+    /// Swaps until all is satisfied. Failing that, it goes back to where it began.
+    fn search(&mut self, patience: u64, control: &Control) -> bool {
         let (mut spent, banned) = (0, self.banned);
+        let (back, was_open) = (self.open.clone(), self.is_open.clone());
         let is_banned = |swaps: &Self| banned != NONE && swaps.is_open[banned as usize];
         // With every column open there is nothing to swap.
         let has_choice = self.is_open.contains(&false);
@@ -146,7 +147,8 @@ impl<'a> Swaps<'a> {
                 return true;
             }
         }
-        let strays: Vec<u32> = self.open.iter().copied().filter(|c| !back.contains(c)).collect();
+        let strays: Vec<u32> =
+            self.open.iter().copied().filter(|&c| !was_open[c as usize]).collect();
         strays.into_iter().for_each(|column| self.remove(column));
         for column in back {
             if !self.is_open[column as usize] {
