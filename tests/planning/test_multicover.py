@@ -4,7 +4,9 @@ import functools
 import math
 import pickle
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize
 
@@ -197,6 +199,17 @@ LINE = [[0, 4, 9], [4, 0, 5], [9, 5, 0]]
 def test_wrong_arguments(given, reason):
     with pytest.raises(InputError, match=reason):
         pcenter.solve(LINE, 2, **given)
+
+
+def test_snapped_layers_share_no_place_by_their_numbers():
+    street = nx.path_graph(3)
+    nx.set_node_attributes(street, {node: (node, 0) for node in street}, "pos")
+    homes = pd.DataFrame({"x": [0, 2], "y": 0.1}, index=["1", "2"])
+    same = Instance.from_graph(street, clients=homes, sites=homes)
+    assert pcenter.solve(same, 2, backup=1, exempt_centers=True).radius == 0
+    apart = Instance.from_graph(street, clients=homes, sites=homes.assign(x=[1, 2]))
+    with pytest.raises(InputError, match="client '1' and site '1' lie apart"):
+        pcenter.solve(apart, 2, backup=1, exempt_centers=True)
 
 
 @pytest.mark.parametrize(
