@@ -91,6 +91,20 @@ def test_claims_hold_while_the_optimum_is_unproven(kind, gap, monkeypatch):
     assert unproven >= 10
 
 
+def test_plans_beyond_the_true_limit_clear_no_site(monkeypatch):
+    """Only site 9 is within 3% of the optimum. The search stops at 104, which has many equals."""
+
+    def early(self, problem, run, *_):
+        run.update_incumbent(np.array([1]), 104.0)
+        run.update_bound(99.0)
+
+    monkeypatch.setattr(Method, "apply", early)
+    monkeypatch.setattr(ALTERNATIVES, "twin_share", 0)
+    plans = pcenter.alternatives([[104] * 9 + [100]], 1, count=2, within=0.03, threads=1)
+    assert [plan.radius for plan in plans] == [104, 104]
+    assert (plans.status, plans.essential, 9 in plans.unsettled) == ("time_limit", [], True)
+
+
 @pytest.mark.parametrize("time_limit", [0, 0.3])
 @pytest.mark.parametrize("outliers", [0, 5])
 def test_time_is_up(time_limit, outliers):

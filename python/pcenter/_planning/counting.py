@@ -132,9 +132,9 @@ class MinCentersResult:
         """A pandas frame with one row for each client."""
         return self.evaluation.to_frame()
 
-    def to_geodataframe(self) -> Any:
+    def to_geodataframe(self, layer: str = "clients") -> Any:
         """As `Result.to_geodataframe`."""
-        return self.evaluation.to_geodataframe()
+        return self.evaluation.to_geodataframe(layer)
 
     def plot(self, ax: Any = None) -> Any:
         """As `Result.plot`."""
