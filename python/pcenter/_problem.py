@@ -114,6 +114,19 @@ class Problem:
         other._set_p(p)
         return other
 
+    def with_sites(
+        self, fixed: Positions, forbidden: Positions, control: _native.Control
+    ) -> Problem:
+        """With these sites fixed and forbidden too. The two problems share cached distances."""
+        other = copy.copy(self)
+        other.fixed = np.union1d(self.fixed, fixed)
+        other.forbidden = np.union1d(self.forbidden, forbidden)
+        other._set_p(self.p)
+        other.native = self.native.with_sites(other.fixed, other.forbidden, control)
+        if self.capacity is not None:
+            other.capacities = other._exact_capacities(self.capacity)
+        return other
+
     def with_open(self, sites: Positions, control: _native.Control) -> Problem:
         """Under capacities: these sites and the fixed ones are open, and no others may be."""
         fixed = np.union1d(sites, self.fixed)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 import sys
 from dataclasses import dataclass
@@ -26,17 +25,6 @@ def widened(radius: float, within: float) -> float:
         return radius
     product = (1 + Fraction(repr(within))) * Fraction(repr(radius))
     return float(product) if product < sys.float_info.max else sys.float_info.max
-
-
-def _restricted(base: Problem, fixed: Positions, forbidden: Positions, run: Run) -> Problem:
-    """With these sites fixed and forbidden too. It shares the distances that `base` has cached."""
-    problem = copy.copy(base)
-    problem.fixed = np.union1d(base.fixed, fixed)
-    problem.forbidden = np.union1d(base.forbidden, forbidden)
-    problem.native = base.native.with_sites(problem.fixed, problem.forbidden, run.control)
-    if base.capacity is not None:
-        problem.capacities = problem._exact_capacities(base.capacity)
-    return problem.with_p(base.p)
 
 
 @dataclass(eq=False)
@@ -121,7 +109,7 @@ class Pool:
         is_about_one_site = len(forbidden) == 1 and not len(fixed) and radius >= self.limit
         # Every plan within the limit has the essential sites, so fixing them loses none.
         fixed = np.union1d(fixed, np.flatnonzero(self.is_essential))
-        problem = _restricted(base, fixed, forbidden, run)
+        problem = base.with_sites(fixed, forbidden, run.control)
         is_usable = np.ones(self.num_sites, bool)
         is_usable[fixed] = is_usable[forbidden] = False
         start = self.best.centers if start is None else start
