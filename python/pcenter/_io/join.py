@@ -11,6 +11,7 @@ from .._instance.labels import key, list_labels, spelling_hint
 from .._instance.vocabulary import is_demand, is_id_name, squash
 from .._types import Positions
 from . import sources
+from .coordinates import has_coordinates
 from .options import Options
 from .table import Ids, Rows, Table
 
@@ -66,7 +67,12 @@ def listed(
     path = options.get(f"{noun}s")
     if path is None:
         return None
-    return listed_in(open_listing(path, options, labels), options, noun, labels, id_name)
+    return listed_in(open_listing(path, options, labels), options, noun, labels, id_name, True)
+
+
+def places_all(table: Table, places: Positions, size: int) -> bool:
+    """Whether a file has coordinates and all `size` ids. No other id in it is then a misprint."""
+    return has_coordinates(table) and len(np.unique(places[places >= 0])) == size
 
 
 def open_listing(path: Any, options: Options, labels: Sequence[Any], spaces: bool = False) -> Table:
@@ -75,11 +81,19 @@ def open_listing(path: Any, options: Options, labels: Sequence[Any], spaces: boo
 
 
 def listed_in(
-    table: Table, options: Options, noun: str, labels: Sequence[Any], id_name: str | None
+    table: Table,
+    options: Options,
+    noun: str,
+    labels: Sequence[Any],
+    id_name: str | None,
+    may_have_more: bool = False,
 ) -> Positions:
+    """With `may_have_more`, a file that places every label may have other ids too."""
     position = {key(label): at for at, label in enumerate(labels)}
     column, ids, places = matching_column(table, position, noun, id_name, table.used)
     table.check_present(ids, column)
+    if may_have_more and places_all(table, places, len(labels)):
+        places = places[places >= 0]
     for code in np.flatnonzero(places < 0)[:1]:
         hint = spelling_hint([ids.labels[code]], list(position))
         raise table.error(ids.first_row(code), column, f"the main file has no {noun} {{}}{hint}")

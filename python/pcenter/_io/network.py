@@ -87,6 +87,9 @@ def paths_reading(
     if layers:
         instance = snapped(instance, layers)
         notes += _moves(instance)
+        for noun in (name[:-1] for name in layers):
+            heading = options.listings[noun].id_name
+            notes.append(f"{noun} ids in {heading!r}" if heading else f"{noun}s numbered from 0")
     return Reading(instance, layout, tuple(notes), is_placed=ground is not None)
 
 

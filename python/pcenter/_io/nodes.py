@@ -9,19 +9,20 @@ import numpy as np
 
 from .._errors import InputError
 from .._instance import vocabulary
-from .._instance.labels import key
+from .._instance.labels import key, list_labels
 from .._instance.layers import Layer
 from .._instance.snapping import are_at_nodes
 from .._instance.streets import Ground, ground_of_nodes
 from .._types import Positions
 from .coordinates import has_coordinates
-from .join import listed_in, matching_column, open_listing
-from .options import Options
+from .join import listed_in, matching_column, open_listing, places_all
+from .options import Options, setting
 from .placing import axes_of, placed_rows
 from .points import points_in
 from .table import Table
 
 _SHARE_OF_NODES = 0.9
+_AXES = f"{setting('lat')} and {setting('lon')}, or {setting('x')} and {setting('y')}"
 
 
 def chosen_places(
@@ -39,29 +40,45 @@ def chosen_places(
         if ground is None and (listed := found[name]) is not None:
             ground = _ground_in(table, listed[1], len(nodes), tails, heads, options)
     chosen: dict[str, Positions | Layer] = {}
+    expects_points = "id" in options or any(
+        listed is None and has_coordinates(tables[name]) for name, listed in found.items()
+    )
     for name, table in tables.items():
         noun = name[:-1]
-        if ground is not None and _are_points(table, found[name], ground, options):
+        if ground is not None and _are_points(table, found[name], ground, options, expects_points):
             chosen[name] = _points(table, noun, options)
             continue
         try:
-            chosen[name] = listed_in(table, options, noun, nodes, None)
+            chosen[name] = listed_in(table, options, noun, nodes, None, found[name] is not None)
         except InputError as error:
-            if not has_coordinates(table):
+            if has_coordinates(table):
+                advice = "nor can these points be snapped, as the network has no coordinates"
+            elif ground is not None and len(table.used) > 2:
+                advice = f"for points, name the coordinates with {_AXES}"
+            else:
                 raise
-            raise InputError(
-                f"{error}; nor can these points be snapped, as the network has no coordinates"
-            ) from None
+            raise InputError(f"{error}; {advice}") from None
     return ground, chosen
 
 
 def _nodes_in(table: Table, position: dict[str, int]) -> tuple[int, Positions] | None:
-    """The column in which every id is a node's, and each row's node."""
+    """The column whose ids are nodes, and each row's node: -1 for one that is on no edge."""
     try:
         column, ids, places = matching_column(table, position, "node", None, table.used)
     except InputError:
         return None
-    return None if places.min() < 0 else (column, places[ids.codes])
+    if places.min() < 0:
+        # A network's own file of nodes may have some that no edge touches.
+        if not (_names_nodes(table, column) and places_all(table, places, len(position))):
+            return None
+        stray = [ids.labels[code] for code in np.flatnonzero(places < 0)]
+        table.content.warn(f"nodes on no edge are left out: {list_labels(stray)}")
+    return column, places[ids.codes]
+
+
+def _names_nodes(table: Table, column: int) -> bool:
+    heading = table.names[column] if table.has_header else ""
+    return vocabulary.is_node(heading) or vocabulary.squash(heading) == "osmid"
 
 
 def _ground_in(
@@ -78,22 +95,26 @@ def _ground_in(
     if found is None:
         return None
     places = np.full((size, 2), np.nan)
-    places[listed] = found.rows
+    rows, listed = found.rows[listed >= 0], listed[listed >= 0]
+    places[listed] = rows
     # So it does of gaps, and of two positions for one node.
-    if not np.array_equal(places[listed], found.rows):
+    if not np.array_equal(places[listed], rows):
         return None
     return ground_of_nodes(places, found.crs, tails, heads)
 
 
 def _are_points(
-    table: Table, listed: tuple[int, Positions] | None, ground: Ground, options: Options
+    table: Table,
+    listed: tuple[int, Positions] | None,
+    ground: Ground,
+    options: Options,
+    expects_points: bool,
 ) -> bool:
-    """Homes numbered from 1 are not the nodes numbered from 1, unless they lie there."""
+    """Ids of nodes mean those nodes, though homes numbered from 1 may have them by chance."""
     if listed is None:
         return axes_of(table, options) is not None
     column, nodes = listed
-    heading = table.names[column] if table.has_header else ""
-    if vocabulary.is_node(heading) or vocabulary.squash(heading) == "osmid":
+    if _names_nodes(table, column):
         return False
     try:
         found = placed_rows(table, options)
@@ -107,12 +128,14 @@ def _are_points(
             f"{table.title(column)} is read as nodes, and not the positions: {reason}"
         )
         return False
-    if not (vocabulary.is_demand(heading) or vocabulary.is_row_number(heading)):
-        table.content.warn(
-            f"the ids in {table.title(column)} are also those of nodes, but the points lie "
-            "elsewhere, and so are snapped; if nodes are meant, name the column 'node'"
-        )
-    return True
+    heading = table.names[column]
+    if expects_points or vocabulary.is_demand(heading) or vocabulary.is_row_number(heading):
+        return True
+    table.content.warn(
+        f"{table.title(column)} is read as nodes, but the points lie elsewhere; if nodes are "
+        f"meant, name the column 'node', and to snap the points, set {setting('id', heading)}"
+    )
+    return False
 
 
 def _points(table: Table, noun: str, options: Options) -> Layer:
