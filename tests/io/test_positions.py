@@ -177,6 +177,7 @@ def test_points_beside_a_network_are_snapped(save):
     assert reading.instance.to_matrix().tolist() == [[2, 2], [1, 1], [1, 1]]
     assert "2 two-way edges" in reading.summary
     assert "clients snapped to nodes (median 16 m, at most 111 m)" in reading.summary
+    assert "client ids in " in reading.summary
     assert load_client_values(reading, "people") == {"A": 5, "B": 6, "C": 7}
     assert load_site_values(reading, "beds") == {"N": 8, "S": 9}
     assert reading.instance._clients.names is None
@@ -184,11 +185,15 @@ def test_points_beside_a_network_are_snapped(save):
 
 
 def test_ids_that_happen_to_be_those_of_nodes(save):
-    def nodes(text):
-        return pcenter.read(save(GRAPHML), clients=save(text, "c.csv"))._source.clients.tolist()
+    def nodes(text, **options):
+        instance = pcenter.read(save(GRAPHML), clients=save(text, "c.csv"), **options)
+        return instance._source.clients.tolist()
 
-    with pytest.warns(PCenterWarning, match="also those of nodes, but the points lie elsewhere"):
-        assert nodes("id,lon,lat\n1,7.02,43\n2,7.0,43\n") == [2, 0]
+    elsewhere = "id,lon,lat\n1,7.02,43\n2,7.0,43\n"
+    with pytest.warns(PCenterWarning, match="read as nodes, but the points lie elsewhere.*--id id"):
+        assert nodes(elsewhere) == [0, 1]
+    assert nodes(elsewhere, id="id") == [2, 0]
+    assert nodes(elsewhere, sites=save("name,lon,lat\nA,7,43\n", "s.csv")) == [2, 0]
     assert nodes("node,lon,lat\n1,7.02,43\n2,7.0,43\n") == [0, 1]
     assert nodes("id,lon,lat\n2,7.011,43\n1,7.0,43\n1,7.0,43\n") == [0, 1]
     assert nodes("id,lon,lat\n1,7.02,43\n9,7.0,43\n") == [2, 0]
@@ -271,3 +276,69 @@ def test_other_backgrounds(save):
         kinds("x,y\n400000,100000\n")
     with pytest.raises(InputError, match="there is no geometry"):
         kinds(WIDE)
+
+
+def test_points_under_unknown_headings_beside_a_network(save):
+    homes = save("name,up,across\nAsh,43,7.02\n", "c.csv")
+    with pytest.raises(InputError, match=r"name the coordinates with lat= \(--lat\)"):
+        pcenter.read(save(GRAPHML), clients=homes)
+    instance = pcenter.read(save(GRAPHML), clients=homes, lat="up", lon="across")
+    assert instance.to_matrix().tolist() == [[3, 2, 0]]
+
+
+def test_a_layer_of_sites_may_have_more_than_the_table(save):
+    more = STATIONS + "9,-5,50,West\n"
+    with pytest.warns(PCenterWarning, match="ids that are not sites are left out: '9'"):
+        assert places(save(LONG), sites=save(more, "s.csv"))[1] == [[-3, 52], [-4, 51]]
+    # Here 9 may be a misprint of the site that is missing.
+    with pytest.raises(InputError, match="no site '9'"):
+        places(save(LONG), sites=save(more.replace("2,-4,51,South\n", ""), "s.csv"))
+
+
+def test_a_file_of_nodes_may_have_some_on_no_edge(save):
+    files = {"clients": save(NODES + "4,0,50\n", "n.csv")}
+    files["sites"] = save("name,x,y\nA,190,5\n", "s.csv")
+    with pytest.warns(PCenterWarning, match="nodes on no edge are left out: '4'"):
+        instance = pcenter.read(save(EDGES), format="edges", **files)
+    assert instance.to_matrix().tolist() == [[3], [2], [0]]
+
+
+@pytest.mark.parametrize("main", [LONG, HOMES])
+def test_latitude_and_longitude_swapped_in_one_of_two_files(save, main):
+    files = {"sites": save(STATIONS.replace("lon,lat", "lat,lon"), "s.csv")}
+    if main is LONG:
+        files["clients"] = save(HOMES, "c.csv")
+    with pytest.warns(PCenterWarning, match="latitude and longitude swapped"):
+        pcenter.read(save(main), **files)
+
+
+@pytest.mark.parametrize("stored", [4326, 3857])
+@pytest.mark.parametrize(
+    ("crs", "lon", "lat"), [(2154, 7, 44), (32632, 7, 44), (27700, -3, 51), (32760, 179.9, -17)]
+)
+def test_the_whole_world_under_a_local_projection(tmp_path, stored, crs, lon, lat):
+    """The shore runs between the two clients, and far lands must not fold over them."""
+    north = shapely.box(-180, lat, 180, 80).segmentize(0.5)
+    world = gpd.GeoSeries([north, shapely.box(-180, -90, 180, -60)], crs=4326)
+    world.clip_by_rect(-180, -90 if stored == 4326 else -85, 180, 90).to_crs(stored).to_file(
+        tmp_path / "world.gpkg"
+    )
+    points = gpd.points_from_xy([lon, lon + 0.2], [lat + 0.1, lat - 0.1], crs=4326).to_crs(crs)
+    coordinates = pcenter.Instance.from_points(gpd.GeoSeries(points))._coordinates
+    shapes = read_layer(tmp_path / "world.gpkg", coordinates)
+    assert [shapely.contains(shapes, point).any() for point in points] == [True, False]
+
+
+def test_a_projected_background_is_not_torn_at_the_date_line(tmp_path):
+    island = gpd.GeoSeries([shapely.box(179, -18, 181, -16)], crs=4326)
+    island.to_crs(32760).to_file(tmp_path / "island.gpkg")
+    coordinates = pcenter.Instance.from_latlon([-17, -17], [179.5, -179.5])._coordinates
+    (shape,) = read_layer(tmp_path / "island.gpkg", coordinates)
+    assert shape.area == pytest.approx(4)
+
+
+def test_a_background_of_another_continent(tmp_path):
+    coordinates = pcenter.Instance.from_latlon([50, 51], [0, 1])._coordinates
+    gpd.GeoSeries([shapely.box(0, 0, 9, 9)], crs=3857).to_file(tmp_path / "far.gpkg")
+    with pytest.warns(PCenterWarning, match="far off the map"):
+        assert not len(read_layer(tmp_path / "far.gpkg", coordinates))

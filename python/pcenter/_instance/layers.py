@@ -11,6 +11,7 @@ import numpy as np
 from .._errors import InputError
 from .._types import Floats, Labels
 from .crs import WGS84, Crs, defined, named
+from .routes import warn
 from .source import Coordinates
 
 
@@ -66,6 +67,15 @@ def lie_together(rows: Floats, others: Floats) -> bool:
         return True
     gap = np.maximum(one.min(axis=0) - other.max(axis=0), other.min(axis=0) - one.max(axis=0))
     return bool(gap.max() <= max(np.ptp(one, axis=0).max(), np.ptp(other, axis=0).max()))
+
+
+def warn_if_swapped(clients: Floats, sites: Floats) -> None:
+    """Of two sets of longitudes and latitudes that meet only if one is turned round."""
+    if not lie_together(clients, sites) and lie_together(clients, sites[:, ::-1]):
+        warn(
+            "the sites lie far from the clients, and would lie among them with latitude and "
+            "longitude swapped; check the columns of both"
+        )
 
 
 def in_system(rows: Floats, source: Crs | None, target: Crs | None) -> Floats:

@@ -12,7 +12,15 @@ from .._errors import InputError
 from .._types import Floats, Positions
 from .graph import GraphSource
 from .labels import Axis, list_labels, spelling_hint
-from .layers import Layer, converted, in_system, is_placed, shared_systems, whole_map
+from .layers import (
+    Layer,
+    converted,
+    in_system,
+    is_placed,
+    shared_systems,
+    warn_if_swapped,
+    whole_map,
+)
 from .names import has_bare_numbers
 from .routes import warn
 from .source import Coordinates
@@ -93,6 +101,8 @@ def placed(instance: Instance, layers: dict[str, Layer]) -> Instance:
         axis: Axis = getattr(instance, f"_{name}")
         if layer.names is not None and axis.names is None and has_bare_numbers(axis):
             changes[f"_{name}"] = axis.named(layer.names)
+    if coordinates.geographic:
+        warn_if_swapped(coordinates.clients, coordinates.sites)
     source = instance._source
     if isinstance(source, GraphSource) and source.places is None:
         places: Floats = np.full((source.num_nodes, 2), np.nan)

@@ -12,6 +12,7 @@ import numpy as np
 from .._instance import Instance, vocabulary
 from .._instance.crs import WGS84, Crs
 from .._instance.labels import list_labels
+from .._instance.layers import warn_if_swapped
 from .._instance.points import PointSource, look_like_degrees
 from .._types import Floats, Positions
 from . import coordinates, dialect, missing
@@ -68,6 +69,8 @@ def read_points(table: Table, options: Options, axes: Axes | None = None) -> Rea
         others = _sites(table, clients, sites, options, metric)
         site_rows, site_labels, described = others.rows, others.labels, others.source
         crs = crs or (others.crs if table.content.layer else None)
+        if on_globe and clients.rows.shape[1] == site_rows.shape[1] == 2:
+            warn_if_swapped(clients.rows, site_rows)
     with table.content.blamed():
         source = PointSource(clients.rows, site_rows, metric)
     # A layer's system is that of its geometry, not of attributes that serve as coordinates.
