@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +16,7 @@ from .._extras import require
 from .._files import PathLike, replacing
 from .._instance.routes import warn
 from .._result import Result
+from .._types import Positions
 from . import conditions, text, words
 from .axes import finish, literal, mark_clients, new_axes, note
 from .choices import Choices
@@ -26,6 +28,7 @@ from .summary import Subject
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _MOST_PANELS = 12
+_PANEL_LETTERS = 56
 _COVERAGE_HEIGHT = 4
 _MOST_ROWS = 40
 _MOST_DOTS_A_ROW = 600
@@ -40,13 +43,22 @@ def plot_result(result: Result, ax: Any = None) -> Any:
 
 
 def plot_plan(plan: Plan, ax: Any = None, layers: Sequence[Any] = ()) -> Any:
-    ax = new_axes(figure_size(plan)) if ax is None else ax
-    if plan.canvas is None:
-        _draw_distances(plan, ax)
-    else:
-        draw_map(plan, ax, layers)
+    ax = new_axes(figure_size(plan, layers)) if ax is None else ax
+    _draw(plan, ax, layers)
     finish(ax, words.verdict(plan).caption)
     return ax
+
+
+def _is_mapped(plan: Plan, layers: Sequence[Any]) -> bool:
+    """Sites alone on a blank page say less than the distances do."""
+    return plan.canvas is not None and bool(len(layers) or np.isfinite(plan.canvas.clients).any())
+
+
+def _draw(plan: Plan, ax: Any, layers: Sequence[Any], essential: Positions | None = None) -> None:
+    if _is_mapped(plan, layers):
+        draw_map(plan, ax, layers, essential)
+    else:
+        _draw_distances(plan, ax)
 
 
 def _plot_coverage(comparison: Comparison, ax: Any) -> None:
@@ -65,20 +77,20 @@ def _plot_coverage(comparison: Comparison, ax: Any) -> None:
 
 def _plot_choices(choices: Choices, figure: Any, layers: Sequence[Any]) -> None:
     """The plans side by side."""
-    plans, (width, height) = choices.plans[:_MOST_PANELS], figure_size(choices.best)
+    plans, (width, height) = choices.plans[:_MOST_PANELS], figure_size(choices.best, layers)
     if len(plans) < len(choices.plans):
         warn(f"the plot shows only the first {len(plans)} plans")
     across = min(len(plans), 2 if len(plans) <= 4 else 3)
     down = math.ceil(len(plans) / across)
     figure.set_size_inches(0.85 * width * across, 0.85 * height * down + 0.5)
-    figure.suptitle(literal(choices.verdict().caption), color=INK, fontsize=15, weight="bold")
+    figure.suptitle(
+        literal(choices.verdict().caption), color=INK, fontsize=15, weight="bold", wrap=True
+    )
     for number, plan in enumerate(plans):
         ax = figure.add_subplot(down, across, number + 1)
-        if plan.canvas is None:
-            _draw_distances(plan, ax)
-        else:
-            draw_map(plan, ax, layers, choices.essential)
-        finish(ax, choices.verdict_of(number).caption)
+        _draw(plan, ax, layers, choices.essential)
+        # Matplotlib wraps a title at the figure's edge, and not at its panel's.
+        finish(ax, textwrap.fill(choices.verdict_of(number).caption, _PANEL_LETTERS))
 
 
 def plot_sweep(results: Sequence[Result], ax: Any = None, context: Context = NO_CONTEXT) -> Any:
@@ -112,10 +124,10 @@ def plot_sweep(results: Sequence[Result], ax: Any = None, context: Context = NO_
     return ax
 
 
-def figure_size(plan: Plan | None) -> tuple[float, float]:
+def figure_size(plan: Plan | None, layers: Sequence[Any] = ()) -> tuple[float, float]:
     if plan is None:
         return 8, 4.8
-    if plan.canvas is None:
+    if plan.canvas is None or not _is_mapped(plan, layers):
         rows = len(plan.centers)
         return 8.5, 2.2 + 0.42 * rows if rows <= _MOST_ROWS else 4.8
     width, height = plan.canvas.size
@@ -132,7 +144,7 @@ def save_picture(
     path: PathLike, subject: Subject, context: Context = NO_CONTEXT, layers: Sequence[Any] = ()
 ) -> None:
     """Draw without pyplot, so that no display is needed. Only a sweep needs a `context`."""
-    width, height = figure_size(subject if isinstance(subject, Plan) else None)
+    width, height = figure_size(subject if isinstance(subject, Plan) else None, layers)
     figure = require("matplotlib.figure", "plotting").Figure((width, height), layout="constrained")
     if isinstance(subject, Choices):
         _plot_choices(subject, figure, layers)
