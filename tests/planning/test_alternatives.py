@@ -131,7 +131,7 @@ def unlikeness(seed, count, **options):
 
 
 @pytest.mark.parametrize(
-    ("count", "outliers", "share"), [(2, 0, 0.95), (2, 1, 0.95), (4, 0, 0.75), (4, 1, 0.4)]
+    ("count", "outliers", "share"), [(2, 0, 0.95), (2, 1, 0.95), (4, 0, 0.9), (4, 1, 0.8)]
 )
 def test_plans_are_about_as_unlike_as_can_be(count, outliers, share):
     """Never more than one site short of brute force, and in this share of the cases equal."""

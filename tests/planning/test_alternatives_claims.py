@@ -13,6 +13,7 @@ from pcenter import InputError, _engine, _native
 from pcenter._engine import Outcome
 from pcenter._method import Method
 from pcenter._parameters import PARAMETERS
+from pcenter._planning.choosing import _Search
 from pcenter._planning.parameters import ALTERNATIVES
 from tests.planning.test_alternatives import KINDS, cases, check_claims, route  # noqa: F401
 from tests.planning.test_kinds import instance_of
@@ -114,6 +115,20 @@ def test_time_is_up(time_limit, outliers):
     for plan in plans:
         assert plan.status == "time_limit"
         assert is_true_to_its_centers(plan, outliers)
+
+
+def test_once_time_is_up_only_the_first_plans_are_described(monkeypatch):
+    """All 30 are found, and provably there are no more. Those returned are not all."""
+    work = _Search.work
+
+    def slow(self, watcher):
+        work(self, watcher)
+        self._clock.control = _native.Control(0, 1)
+
+    monkeypatch.setattr(_Search, "work", slow)
+    plans = pcenter.alternatives([[2] * 29 + [1]], 1, count=50, within=1)
+    assert (len(plans), plans[0].centers) == (ALTERNATIVES.late_results, [29])
+    assert (plans.status, plans.exhaustive) == ("time_limit", False)
 
 
 def test_ctrl_c():

@@ -21,11 +21,12 @@ from .._progress import Watcher, watching
 from .._result import Result, Status
 from .._run import Run
 from .._stats import Stats, combine
-from .diversity import diversify, select
+from .diversity import diversify
 from .parameters import ALTERNATIVES
 from .plans import Alternatives
 from .pool import Plan, Pool, widened
 from .proofs import exhaust, settle_essential
+from .selection import select
 
 
 def alternatives(
@@ -221,7 +222,13 @@ class _Search:
     def conclude(self) -> Alternatives:
         pool, clock = self._pool, self._clock
         chosen = select(pool, self._count, clock.control) if pool.limit < math.inf else [pool.best]
-        results = sorted(map(self._result, chosen), key=lambda result: result.radius)
+        results: list[Result] = []
+        for plan in chosen:
+            # Each costs a pass over the clients, so hundreds would overrun the time limit.
+            if len(results) >= ALTERNATIVES.late_results and clock.control.remaining == 0:
+                break
+            results.append(self._result(plan))
+        results.sort(key=lambda result: result.radius)
         # With capacities, a better assignment may just have beaten an unproven best.
         limit = widened(results[0].radius, pool.within)
         results = [result for result in results if result.radius <= limit]

@@ -10,7 +10,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import _native
 from .._problem import NO_SITES
 from .._run import Run
 from .._types import Floats, Positions
@@ -47,7 +46,10 @@ def diversify(pool: Pool, run: Run, count: int) -> None:
         if not swaps_suffice and run.work < ALTERNATIVES.least_attempts:
             _revisit(pool, run, chosen, depart, run.work)
         if pool.has_swaps(run):
-            _revisit(pool, run, chosen, swap, ALTERNATIVES.revisit_work * pool.solve_work)
+            # With outliers it takes more starts, as each brings its own.
+            least = 0 if swaps_suffice else ALTERNATIVES.least_attempts
+            work = max(ALTERNATIVES.revisit_work * pool.solve_work, least)
+            _revisit(pool, run, chosen, swap, work)
 
 
 def _revisit(
@@ -65,7 +67,7 @@ def _revisit(
             # From elsewhere it may end at a plan that is only as good, but frees the others.
             start = pool.plans[pool.rng.integers(len(pool))] if again else chosen[at]
             plan = depart(start, others)
-            if _overlaps(pool, plan, others).max() <= _overlaps(pool, chosen[at], others).max():
+            if pool.overlaps(plan, others).max() <= pool.overlaps(chosen[at], others).max():
                 chosen[at] = plan
         if run.work > end:
             return
@@ -73,12 +75,6 @@ def _revisit(
 
 def _uses(pool: Pool, plans: list[Plan]) -> Positions:
     return np.bincount(np.concatenate([plan.centers for plan in plans]), minlength=pool.num_sites)
-
-
-def _overlaps(pool: Pool, plan: Plan, others: list[Plan]) -> Positions:
-    is_open = np.zeros(pool.num_sites, bool)
-    is_open[plan.centers] = True
-    return np.asarray(is_open[np.array([other.centers for other in others])].sum(axis=1))
 
 
 def _forbid(pool: Pool, run: Run, plan: Plan, chosen: list[Plan]) -> Plan:
@@ -89,7 +85,7 @@ def _forbid(pool: Pool, run: Run, plan: Plan, chosen: list[Plan]) -> Plan:
     forbidden, is_kept = NO_SITES, pool.is_essential.copy()
     found, size = [plan], len(plan.centers) // 2 + 1
     while run.work < end:
-        nearest = chosen[_overlaps(pool, plan, chosen).argmax()]
+        nearest = chosen[pool.overlaps(plan, chosen).argmax()]
         shared = pool.rng.permutation(np.intersect1d(plan.centers, nearest.centers))
         shared = shared[~is_kept[shared]]
         group = shared[np.argsort(-uses[shared], kind="stable")[:size]]
@@ -101,7 +97,7 @@ def _forbid(pool: Pool, run: Run, plan: Plan, chosen: list[Plan]) -> Plan:
             found.append(plan)
         else:
             is_kept[group], size = len(group) == 1, max(len(group) // 2, 1)
-    return min(found, key=lambda plan: int(_overlaps(pool, plan, chosen).max()))
+    return min(found, key=lambda plan: int(pool.overlaps(plan, chosen).max()))
 
 
 class _Twins:
@@ -175,35 +171,3 @@ class _Twins:
                 lists.append(np.take_along_axis(near, ranks, 1))
             self._lists[plan] = np.concatenate(lists)
         return self._lists[plan]
-
-
-def select(pool: Pool, count: int, control: _native.Control) -> list[Plan]:
-    """The best plan and others of the pool, so that the two most alike differ as much as may be:
-    farthest first, and then exchanges."""
-    plans = [pool.best, *(plan for plan in pool.plans if plan is not pool.best)]
-    if len(plans) <= count or count == 1:
-        return plans[:count]
-    num_clients = pool.problem.instance.shape[0]
-    sample = np.arange(0, num_clients, num_clients // ALTERNATIVES.compared_clients + 1)
-    trips = np.array([pool.problem.native.trips(one.centers, control, sample)[1] for one in plans])
-    # As shares of the limit, the change of the trips counts for less than one site.
-    trips = np.minimum(trips, pool.limit) / (pool.limit or 1) / 2
-
-    def differences(at: int) -> Floats:
-        sites = pool.problem.free - _overlaps(pool, plans[at], plans)
-        return np.asarray(sites + abs(trips - trips[at]).mean(axis=1))
-
-    chosen, rows = [0], [differences(0)]
-    nearest = rows[0]
-    while len(chosen) < count:
-        chosen.append(int(nearest.argmax()))
-        rows.append(differences(chosen[-1]))
-        nearest = np.minimum(nearest, rows[-1])
-    is_gaining = count <= ALTERNATIVES.most_revisited
-    while is_gaining:
-        is_gaining = False
-        for slot in range(1, count):
-            nearest = np.min(rows[:slot] + rows[slot + 1 :], axis=0)
-            if nearest[other := int(nearest.argmax())] > nearest[chosen[slot]]:
-                chosen[slot], rows[slot], is_gaining = other, differences(other), True
-    return [plans[at] for at in chosen]

@@ -63,6 +63,12 @@ class AlternativesParameters:
     """down to this many."""
     twin_cells: float = 3e7
     """Twins are sought if that reads at most so many distances, or as many as a solve has steps."""
+
+    # The answer.
+    selection_work: float = 2e5
+    """Centers compared in the search for the most unlike plans of the pool."""
+    late_results: int = 10
+    """So many plans are returned even when time is up."""
     compared_clients: int = 256
     """Two plans' trips are compared on a sample of this size."""
 

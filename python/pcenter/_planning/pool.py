@@ -89,6 +89,12 @@ class Pool:
         counts = np.bincount(np.concatenate([NO_SITES, *found]), minlength=self.num_sites)
         return sites.compress((counts[sites] == len(found)) & ~self.is_essential[sites])
 
+    def overlaps(self, plan: Plan, others: list[Plan]) -> Positions:
+        """How many centers it shares with each of `others`."""
+        is_open = np.zeros(self.num_sites, bool)
+        is_open[plan.centers] = True
+        return np.asarray(is_open[np.array([other.centers for other in others])].sum(axis=1))
+
     def ask(
         self,
         run: Run,
