@@ -15,6 +15,9 @@ from pcenter._method import Method
 from pcenter._parameters import PARAMETERS
 from pcenter._planning.choosing import _Search
 from pcenter._planning.parameters import ALTERNATIVES
+from pcenter._planning.pool import Plan, Pool
+from pcenter._planning.proofs import exhaust
+from pcenter._problem import Problem
 from tests.planning.test_alternatives import KINDS, cases, check_claims, route  # noqa: F401
 from tests.planning.test_kinds import instance_of
 from tests.planning.test_stopping import HARD, interrupted, is_true_to_its_centers
@@ -104,6 +107,16 @@ def test_plans_beyond_the_true_limit_clear_no_site(monkeypatch):
     plans = pcenter.alternatives([[104] * 9 + [100]], 1, count=2, within=0.03, threads=1)
     assert [plan.radius for plan in plans] == [104, 104]
     assert (plans.status, plans.essential, 9 in plans.unsettled) == ("time_limit", [], True)
+
+
+def test_a_plan_that_a_falling_limit_drops_is_sought_again():
+    """Every pair of sites has a radius of 1, but the first is known with a poor assignment."""
+    how = Method(0.0, 1, 0)
+    run, table = how.new_run(None), pcenter.Instance.from_matrix([[1, 9, 1, 1], [9, 1, 1, 1]])
+    pool = Pool(Problem(table, 2, run.control, capacity=np.ones(4)), how, within=0.0)
+    pool.add(Plan(np.array([0, 1]), 9.0, np.array([1, 0])))
+    assert exhaust(pool, run, count=99)
+    assert [plan.radius for plan in pool.plans] == [1] * 6
 
 
 @pytest.mark.parametrize("time_limit", [0, 0.3])
