@@ -342,3 +342,9 @@ def test_a_background_of_another_continent(tmp_path):
     gpd.GeoSeries([shapely.box(0, 0, 9, 9)], crs=3857).to_file(tmp_path / "far.gpkg")
     with pytest.warns(PCenterWarning, match="far off the map"):
         assert not len(read_layer(tmp_path / "far.gpkg", coordinates))
+
+
+def test_the_numbers_of_features_are_not_taken_for_ids(save):
+    table = save("client,site,km\n1,A,1\n2,A,2\n3,A,4\n")
+    homes = save("FID,hh,x,y\n0,3,30,0\n1,1,10,0\n2,2,20,0\n", "c.csv")
+    assert places(table, clients=homes)[0] == [[10, 0], [20, 0], [30, 0]]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._instance.labels import key, list_labels, spelling_hint
-from .._instance.vocabulary import is_demand, is_id_name, squash
+from .._instance.vocabulary import is_demand, is_id_name, is_row_number, squash
 from .._types import Positions
 from . import sources
 from .coordinates import has_coordinates
@@ -45,6 +45,18 @@ def matching_column(
     if not found:
         raise table.content.error(f"there is no column of {noun} ids")
     rank, column, ids, places = max(found, key=lambda entry: entry[0])
+    is_partial = places.min() < 0 and np.count_nonzero(places >= 0) < len(position)
+    if is_partial and is_row_number(table.names[column]):
+        # A GIS numbers its features, and those numbers yield to a column with just the right ids.
+        exact = [
+            (rank, at, its_ids, its_places)
+            for _, at, its_ids, its_places in found
+            if its_places.min() >= 0
+            and len(its_places) == len(its_ids.codes) == len(position)
+            and not is_demand(table.names[at])
+        ]
+        if exact:
+            found, (_, column, ids, places) = exact, exact[0]
     if places.max() < 0:
         others = [label for _, _, ids, _ in found for label in ids.labels[:100]]
         raise table.content.error(
