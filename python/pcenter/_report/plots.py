@@ -28,7 +28,7 @@ from .summary import Subject
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _MOST_PANELS = 12
-_PANEL_LETTERS = 56
+_PANEL_LETTERS = 62
 _COVERAGE_HEIGHT = 4
 _MOST_ROWS = 40
 _MOST_DOTS_A_ROW = 600
