@@ -69,6 +69,27 @@ impl<T> Lists<T> {
         self.starts.push(self.items.len());
     }
 
+    /// Keeps the lists whose position passes the test.
+    pub fn retain(&mut self, stays: impl Fn(usize) -> bool)
+    where
+        T: Copy,
+    {
+        let (mut kept, mut end) = (0, 0);
+        for list in 0..self.len() {
+            let start = std::mem::replace(&mut end, self.starts[list + 1]);
+            if stays(list) {
+                let to = self.starts[kept];
+                if to != start {
+                    self.items.copy_within(start..end, to);
+                }
+                kept += 1;
+                self.starts[kept] = to + end - start;
+            }
+        }
+        self.starts.truncate(kept + 1);
+        self.items.truncate(self.starts[kept]);
+    }
+
     /// Removes the last list.
     pub fn pop(&mut self) {
         self.starts.pop();

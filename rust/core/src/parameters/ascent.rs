@@ -20,13 +20,17 @@ pub const BATCHES: u32 = 3;
 pub const PROBE_BATCHES: u32 = 2;
 /// A batch's share in the means.
 pub const BATCH_SHARE: f32 = 0.6;
-/// A row without a dual rests while it has this much surplus.
+/// A row without a dual rests for a batch if it has this much surplus.
 pub const RESTING_SURPLUS: f64 = 0.25;
+/// With less, it rests for this many sweeps,
+pub const LEAST_REST: f32 = 4.0;
+/// and this many times its surplus.
+pub const REST_PER_SURPLUS: f32 = 150.0;
 /// A column within this pull of opening damps a row's step.
 pub const NEAR_PULL: f32 = 0.08;
 /// The most that one step adds to the pull of a row's columns.
 pub const LONGEST_STEP: f32 = 0.1;
-/// Times that the penalty is doubled to make the duals feasible.
+/// The most times that the penalty is doubled to make the duals feasible.
 pub const POLISHES: u32 = 3;
 /// With a larger gap, reduced costs rule out too few columns to be worth computing.
 pub const FIXING_GAP: f64 = 0.7;
@@ -37,6 +41,10 @@ pub const LEAST_VALUE: f32 = 0.01;
 pub const TIGHT_DUAL: f32 = 1e-3;
 /// A cut with a smaller dual leaves the model.
 pub const IDLE_DUAL: f32 = 1e-4;
+/// Closed columns leave it once they are this share of all.
+pub const CLOSED_SHARE: f64 = 0.12;
+/// Added to the gain of each side of a branch, which is not known more closely.
+pub const LEAST_BRANCH_GAIN: f64 = 0.01;
 
 /// Windows that each row is part of, on average, in a round of cuts at the root.
 pub const ROOT_WINDOWS: usize = 10;

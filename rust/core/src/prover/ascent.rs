@@ -9,13 +9,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::lagrangian::larger;
-use super::model::{Model, survivors};
+use super::model::{GONE, Model, survivors};
 use super::simplex::{Ending, Workspace};
 use crate::control::Control;
 use crate::lists::Lists;
 use crate::parameters::ascent::{
-    BATCH_SHARE, FIRST_BATCHES, LONGEST_STEP, NEAR_PULL, PENALTIES, PENALTY, POLISHES,
-    RESTING_SURPLUS, SWEEPS,
+    BATCH_SHARE, FIRST_BATCHES, LEAST_REST, LONGEST_STEP, NEAR_PULL, PENALTIES, PENALTY, POLISHES,
+    REST_PER_SURPLUS, RESTING_SURPLUS, SWEEPS,
 };
 
 const LANES: usize = 8;
@@ -76,9 +76,12 @@ impl Ascent {
         self.surplus.resize(model.height(), -1.0);
     }
 
-    /// Follows [`Model::restricted`].
+    /// Follows [`Model::restrict`].
     pub fn restrict(&mut self, new_rows: &[u16], new_columns: &[u16]) {
-        self.shed();
+        match new_columns.contains(&GONE) {
+            true => self.shed(),
+            false => Arc::make_mut(&mut self.rows).retain(|row| new_rows[row] != GONE),
+        }
         for values in [&mut self.duals, &mut self.mean_duals] {
             *values = survivors(values, new_rows);
         }
@@ -147,34 +150,43 @@ impl Ascent {
         }
         pull.resize(padded, CLOSED);
         self.mean_duals.iter_mut().chain(&mut self.mean_cover).for_each(|x| *x *= 1.0 - share);
-        sweep(self, model, &active, pull.as_chunks_mut().0, share / SWEEPS as f32);
+        let work = sweep(self, model, &active, pull.as_chunks_mut().0, share / SWEEPS as f32);
 
         self.surplus = surpluses(model, &self.mean_cover);
         // The Lagrangian's error is the product of those of the two solutions.
         let paid = self.mean_duals.iter().zip(&self.surplus).map(|(&y, s)| f64::from(y) * s);
         self.objective =
             self.mean_cover.iter().map(|&x| f64::from(x)).sum::<f64>() - paid.sum::<f64>();
-        let blocks: usize = active.iter().map(|&row| self.rows[row as usize].len() + 6).sum();
-        space.work += (SWEEPS * (3 * blocks + model.width()) + 4 * model.runs.items().len()) as u64;
+        space.work += (work + SWEEPS * model.width() + 4 * model.runs.items().len()) as u64;
     }
 
     /// Duals that overload no column by much. Near `cutoff` it takes trouble to lose little by that.
     pub fn feasible_duals(&self, model: &Model, cutoff: f64, space: &mut Workspace) -> Vec<f32> {
-        let mut polished = self.clone();
-        if self.objective > cutoff {
-            // A higher penalty shrinks the circles of the duals, and widens those of the cover.
-            for _ in 0..POLISHES {
-                polished.penalty *= 2.0;
-                polished.batch(model, 1.0, space);
-                polished.batch(model, BATCH_SHARE, space);
+        let (mut polished, mut duals) = (self.clone(), self.repaired(model, space));
+        let value = |duals: &[f32]| -> f64 {
+            duals.iter().zip(&model.info).map(|(&y, row)| f64::from(y) * f64::from(row.needs)).sum()
+        };
+        for _ in 0..POLISHES {
+            if polished.objective <= cutoff || value(&duals) > cutoff {
+                break;
             }
+            // A higher penalty shrinks the circles of the duals, and widens those of the cover.
+            polished.penalty *= 2.0;
+            polished.batch(model, 1.0, space);
+            polished.batch(model, BATCH_SHARE, space);
+            duals = polished.repaired(model, space);
         }
-        let mut loads = loads(model, &polished.mean_duals);
+        duals
+    }
+
+    /// The mean duals, lowered where they overload a column and raised where there is room.
+    fn repaired(&self, model: &Model, space: &mut Workspace) -> Vec<f32> {
+        let (mut duals, mut loads) = (self.mean_duals.clone(), loads(model, &self.mean_duals));
         loads.iter_mut().zip(&self.closed).filter(|pair| *pair.1).for_each(|pair| *pair.0 = CLOSED);
         loads.resize(model.width().next_multiple_of(LANES), CLOSED);
-        repair(&self.rows, &mut polished.mean_duals, loads.as_chunks_mut().0);
+        repair(&self.rows, &mut duals, loads.as_chunks_mut().0);
         space.work += 12 * self.rows.items().len() as u64;
-        polished.mean_duals
+        duals
     }
 }
 
@@ -195,11 +207,8 @@ fn loads(model: &Model, duals: &[f32]) -> Vec<f32> {
 }
 
 fn surpluses(model: &Model, cover: &[f32]) -> Vec<f64> {
-    let mut before = vec![0.0; cover.len() + 1];
-    (0..cover.len()).for_each(|at| before[at + 1] = before[at] + f64::from(cover[at]));
-    let run = |&[start, end]: &[u16; 2]| before[end as usize] - before[start as usize];
-    let rows = model.runs.iter().zip(&model.info);
-    rows.map(|(runs, row)| runs.iter().map(run).sum::<f64>() - f64::from(row.needs)).collect()
+    let sums = model.products(cover.iter().map(|&x| x.into()));
+    sums.zip(&model.info).map(|(sum, row)| sum - f64::from(row.needs)).collect()
 }
 
 #[inline(always)]
@@ -219,29 +228,42 @@ fn total(lanes: [f32; LANES]) -> f32 {
     (half[0] + half[2]) + (half[1] + half[3])
 }
 
+/// In each lane, how much of a row is covered, and how fast that grows with its dual.
+#[inline(always)]
+fn measure(blocks: &[Block], pull: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
+    let (mut covered, mut curvature) = ([0.0; LANES], [0.0; LANES]);
+    for block in blocks {
+        let (pulls, coefficients) = (pull[block.at as usize], block.coefficients.map(f32::from));
+        for lane in 0..LANES {
+            let (pull, coefficient) = (pulls[lane], coefficients[lane]);
+            covered[lane] += coefficient * larger(pull, 0.0);
+            curvature[lane] += if pull > -NEAR_PULL { coefficient * coefficient } else { 0.0 };
+        }
+    }
+    [covered, curvature]
+}
+
+// Returns its work.
 vectorised! {
-    fn sweep(ascent: &mut Ascent, model: &Model, active: &[u16], pull: &mut [[f32; LANES]], share: f32) {
+    fn sweep(ascent: &mut Ascent, model: &Model, active: &[u16], pull: &mut [[f32; LANES]], share: f32) -> usize {
         let Ascent { rows, duals, cover, mean_duals, mean_cover, penalty, .. } = ascent;
         let (penalty, reciprocal) = (*penalty, 1.0 / *penalty);
-        for _ in 0..SWEEPS {
-            for &row in active {
+        let (mut wakes, mut work) = (vec![0.0; active.len()], 0);
+        for number in (1..=SWEEPS).map(|number| number as f32) {
+            for (&row, wakes) in active.iter().zip(&mut wakes).filter(|pair| *pair.1 < number) {
                 let (blocks, dual) = (&rows[row as usize], &mut duals[row as usize]);
-                let (mut covered, mut curvature) = ([0.0; LANES], [0.0; LANES]);
-                for block in blocks {
-                    let (pulls, coefficients) = (pull[block.at as usize], block.coefficients.map(f32::from));
-                    for lane in 0..LANES {
-                        let (pull, coefficient) = (pulls[lane], coefficients[lane]);
-                        covered[lane] += coefficient * larger(pull, 0.0);
-                        curvature[lane] += if pull > -NEAR_PULL { coefficient * coefficient } else { 0.0 };
-                    }
-                }
+                let [covered, curvature] = measure(blocks, pull).map(total);
                 // A Newton step, damped for the columns that are about to open.
-                let lack = model.info[row as usize].needs as f32 - total(covered);
-                let step = -larger(-lack / (total(curvature) + 1.0), -LONGEST_STEP);
+                let lack = model.info[row as usize].needs as f32 - covered;
+                let step = -larger(-lack / (curvature + 1.0), -LONGEST_STEP);
                 let change = larger(step * reciprocal, -*dual);
-                if change != 0.0 {
+                work += 2 * blocks.len() + 14;
+                if change == 0.0 {
+                    *wakes = number + LEAST_REST - REST_PER_SURPLUS * lack;
+                } else {
                     *dual += change;
                     add_row(pull, blocks, change * penalty);
+                    work += blocks.len() + 8;
                 }
             }
             for ((pull, x), mean) in pull.as_flattened_mut().iter_mut().zip(cover.iter_mut()).zip(mean_cover.iter_mut()) {
@@ -251,6 +273,7 @@ vectorised! {
             }
             mean_duals.iter_mut().zip(duals.iter()).for_each(|(mean, dual)| *mean += share * dual);
         }
+        work
     }
 }
 

@@ -80,7 +80,7 @@ impl Basis {
         basic.chain(self.upper.iter().map(|&column| (column, 1.0)))
     }
 
-    /// Follows [`Model::restricted`], which must keep the tight rows and the basic columns.
+    /// Follows [`Model::restrict`], which must keep the tight rows and the basic columns.
     pub fn restrict(&mut self, new_rows: &[u16], new_columns: &[u16]) {
         self.tight.iter_mut().for_each(|row| *row = new_rows[*row as usize]);
         self.basic

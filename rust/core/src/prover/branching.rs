@@ -9,11 +9,12 @@ use std::sync::Mutex;
 use rustc_hash::FxHashSet;
 
 use super::history::History;
-use super::lp::Lp;
-use super::model::{GONE, Model, RowInfo};
+use super::lp::{Lp, Purpose};
+use super::model::{Model, RowInfo};
 use super::proof::Split;
 use super::simplex::{Ending, Workspace};
 use crate::control::Control;
+use crate::parameters::ascent::LEAST_BRANCH_GAIN;
 use crate::parameters::prover::{CUT_GAIN, MOST_CANDIDATES};
 
 /// A set of columns to branch on.
@@ -34,21 +35,17 @@ impl Branch {
 
     /// How many of its columns each row has.
     pub fn overlaps(&self, model: &Model) -> Vec<usize> {
-        let mut shared = vec![0; model.height()];
-        for &column in &self.columns {
-            model.column(column as usize).iter().for_each(|&row| shared[row as usize] += 1);
-        }
-        shared
+        let mut members = vec![0.0; model.width()];
+        self.columns.iter().for_each(|&column| members[column as usize] = 1.0);
+        model.products(members.into_iter()).map(|shared| shared as usize).collect()
     }
 
     /// Whether some row says already that one of the columns opens.
-    fn is_implied(&self, model: &Model) -> bool {
-        model.rows.iter().zip(self.overlaps(model)).any(|(row, shared)| row.len() == shared)
+    fn is_implied(&self, model: &Model, closed: &[bool]) -> bool {
+        let mut others: Vec<f64> = closed.iter().map(|&closed| f64::from(!closed)).collect();
+        self.columns.iter().for_each(|&column| others[column as usize] = 0.0);
+        model.products(others.into_iter()).any(|others| others == 0.0)
     }
-}
-
-fn merit(gains: [f64; 2]) -> f64 {
-    (gains[0] + CUT_GAIN) * (gains[1] + CUT_GAIN)
 }
 
 struct Candidate {
@@ -61,26 +58,33 @@ struct Candidate {
     is_known: bool,
 }
 
+impl Candidate {
+    fn merit_of(&self, gains: [f64; 2], lp: &Lp) -> f64 {
+        if lp.is_exact() {
+            return (gains[0] + CUT_GAIN) * (gains[1] + CUT_GAIN);
+        }
+        // The weak side of an uneven split leaves the solution as it was, so it brings no new cuts.
+        let evenness = self.open * (1.0 - self.open);
+        evenness * (gains[0] + LEAST_BRANCH_GAIN) * (gains[1] + LEAST_BRANCH_GAIN)
+    }
+}
+
 fn distinct(entries: &[u16]) -> impl Iterator<Item = u16> {
     entries.chunk_by(|a, b| a == b).map(|same| same[0])
 }
 
 /// The pairs of tight rows whose shared columns sum to a fraction, the most promising first.
 fn candidates(model: &Model, lp: &Lp, history: &Mutex<History>, work: &mut u64) -> Vec<Candidate> {
-    let (tight, support) = (lp.tight(), lp.support());
-    let mut row_position = vec![GONE; model.height()];
-    (0..).zip(&tight).for_each(|(at, &(row, _))| row_position[row as usize] = at);
-    let counts = |at: u16| at != GONE && !model.info[tight[at as usize].0 as usize].is_cut;
-    let mut members = crate::lists::Lists::with_capacity(support.len(), 8 * support.len());
-    let mut position = vec![GONE; model.width()];
-    for (column, value) in support {
-        if value > 1e-3 {
-            position[column as usize] = members.len() as u16;
-            let rows = distinct(model.column(column as usize));
-            members.push(rows.map(|row| row_position[row as usize]).filter(|&at| counts(at)));
-        }
+    let (mut tight, solution) = (lp.tight(), lp.solution());
+    tight.retain(|&(row, _)| !model.info[row as usize].is_cut);
+    // The open columns of each tight row, and the tight rows of each open column.
+    let mut opens = crate::lists::Lists::with_capacity(tight.len(), 8 * tight.len());
+    let mut members = vec![Vec::new(); model.width()];
+    for (at, &(row, _)) in (0u16..).zip(&tight) {
+        let columns = distinct(&model.rows[row as usize]);
+        opens.push(columns.filter(|&column| solution[column as usize] > 1e-3));
+        opens[at as usize].iter().for_each(|&column| members[column as usize].push(at));
     }
-    let solution = lp.solution();
     // Paired with a partial cover's row of all sites, a row is covered or else left out. That gains
     // little, whatever the dual.
     let dual = |at: u16| {
@@ -89,18 +93,10 @@ fn candidates(model: &Model, lp: &Lp, history: &Mutex<History>, work: &mut u64) 
     };
     let mut shared: Vec<f64> = vec![0.0; tight.len()];
     let (mut partners, mut found) = (Vec::new(), Vec::new());
-    for first in (0..tight.len() as u16).filter(|&at| counts(at)) {
+    for first in 0..tight.len() as u16 {
         let row = tight[first as usize].0;
-        let mut last = GONE;
-        for &column in
-            model.rows[row as usize].iter().filter(|&&column| position[column as usize] != GONE)
-        {
-            if std::mem::replace(&mut last, column) == column {
-                continue;
-            }
-            for &second in
-                members[position[column as usize] as usize].iter().filter(|&&at| at > first)
-            {
+        for &column in &opens[first as usize] {
+            for &second in members[column as usize].iter().rev().take_while(|&&at| at > first) {
                 if shared[second as usize] == 0.0 {
                     partners.push(second);
                 }
@@ -114,7 +110,11 @@ fn candidates(model: &Model, lp: &Lp, history: &Mutex<History>, work: &mut u64) 
                 let duals = dual(first) * dual(second);
                 let weight = duals.sqrt().sqrt();
                 let key = model.info[row as usize].key.wrapping_add(model.info[other as usize].key);
-                let scales = [weight * (1.0 - open), weight * open];
+                let scales = [1.0 - open, open].map(|step| match lp.is_exact() {
+                    true => weight * step,
+                    // Among many twins, the objective bends like a parabola.
+                    false => weight * step * step,
+                });
                 found.push(Candidate {
                     rows: (row, other),
                     key,
@@ -131,7 +131,7 @@ fn candidates(model: &Model, lp: &Lp, history: &Mutex<History>, work: &mut u64) 
     let history = history.lock().expect("no thread panics");
     for candidate in &mut found {
         let (gains, is_known) = history.estimate(candidate.key, candidate.scales);
-        (candidate.merit, candidate.is_known) = (merit(gains), is_known);
+        (candidate.merit, candidate.is_known) = (candidate.merit_of(gains, lp), is_known);
     }
     drop(history);
     let by_merit = |a: &Candidate, b: &Candidate| b.merit.total_cmp(&a.merit);
@@ -209,7 +209,7 @@ impl Trials {
             scales: candidate.scales,
         };
         // An ascent may leave a row short, but to add that row again would branch for ever.
-        if !lp.is_exact() && branch.is_implied(model) {
+        if !lp.is_exact() && branch.is_implied(model, lp.closed()) {
             return true;
         }
         let (merit, sides) = if candidate.is_known {
@@ -222,7 +222,8 @@ impl Trials {
             (0..2).for_each(|side| {
                 history.record(branch.key, side, branch.scales[side], gains[side].min(room))
             });
-            (merit(gains.map(|gain| if gain > room { 4.0 * room } else { gain })), Some(sides))
+            let gains = gains.map(|gain| if gain > room { 4.0 * room } else { gain });
+            (candidate.merit_of(gains, lp), Some(sides))
         };
         self.since_best += 1;
         let closes = sides.iter().flatten().any(|lp| lp.objective() > self.cutoff);
@@ -246,10 +247,10 @@ fn probe(
     space.work += 4 * (model.height() + model.width()) as u64;
     model.push_row(&branch.columns, branch.row(0));
     sides[0].extend(model, space);
-    let some = sides[0].probe(model, cutoff, space, control);
+    let some = sides[0].solve(model, cutoff, Purpose::Probe, space, control);
     model.pop_row();
     branch.columns.iter().for_each(|&column| sides[1].close(column as usize));
-    let none = sides[1].probe(model, cutoff, space, control);
+    let none = sides[1].solve(model, cutoff, Purpose::Probe, space, control);
     let gain = |side: usize, ending| match ending {
         Ending::Stuck => f64::INFINITY,
         _ => (sides[side].objective() - lp.objective()).max(0.0),

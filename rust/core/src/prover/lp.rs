@@ -9,7 +9,8 @@ use super::model::{GONE, Model};
 use super::simplex::{Ending, Workspace};
 use crate::control::Control;
 use crate::parameters::ascent::{
-    BATCHES, FIXING_GAP, IDLE_DUAL, LEAST_SIZE, LEAST_VALUE, MOST_RUNS, PROBE_BATCHES, TIGHT_DUAL,
+    BATCHES, CLOSED_SHARE, FIXING_GAP, IDLE_DUAL, LEAST_SIZE, LEAST_VALUE, MOST_RUNS,
+    PROBE_BATCHES, TIGHT_DUAL,
 };
 use crate::parameters::prover::{IDLE_SURPLUS, LARGEST_KERNEL, PIVOTS_PER_TURN, PROBE_PIVOTS};
 
@@ -20,6 +21,14 @@ pub enum Lp {
     Simplex(Basis),
     /// Rough, but far quicker on a large plain cover.
     Ascent(Ascent),
+}
+
+/// Why an LP is solved.
+pub enum Purpose {
+    /// One turn on a node.
+    Turn,
+    /// The trial of a branch.
+    Probe,
 }
 
 impl Lp {
@@ -120,31 +129,22 @@ impl Lp {
         integers.filter(|pair| pair.1 > 0).collect()
     }
 
-    /// Works for one turn.
+    /// Works for as long as the `purpose` is worth.
     pub fn solve(
         &mut self,
         model: &Model,
         cutoff: f64,
+        purpose: Purpose,
         space: &mut Workspace,
         control: &Control,
     ) -> Ending {
+        let (pivots, batches) = match purpose {
+            Purpose::Turn => (PIVOTS_PER_TURN, BATCHES),
+            Purpose::Probe => (PROBE_PIVOTS, PROBE_BATCHES),
+        };
         match self {
-            Self::Simplex(basis) => basis.solve(model, cutoff, PIVOTS_PER_TURN, space, control),
-            Self::Ascent(ascent) => ascent.solve(model, BATCHES, space, control),
-        }
-    }
-
-    /// Works for as long as the trial of a branch is worth.
-    pub fn probe(
-        &mut self,
-        model: &Model,
-        cutoff: f64,
-        space: &mut Workspace,
-        control: &Control,
-    ) -> Ending {
-        match self {
-            Self::Simplex(basis) => basis.solve(model, cutoff, PROBE_PIVOTS, space, control),
-            Self::Ascent(ascent) => ascent.solve(model, PROBE_BATCHES, space, control),
+            Self::Simplex(basis) => basis.solve(model, cutoff, pivots, space, control),
+            Self::Ascent(ascent) => ascent.solve(model, batches, space, control),
         }
     }
 
@@ -167,8 +167,17 @@ impl Lp {
     /// Which columns have to stay in the model.
     pub fn needed_columns(&self) -> Vec<bool> {
         let mut stays: Vec<bool> = self.closed().iter().map(|closed| !closed).collect();
-        if let Self::Simplex(basis) = self {
-            basis.basic.iter().for_each(|&column| stays[column as usize] = true);
+        match self {
+            Self::Simplex(basis) => {
+                basis.basic.iter().for_each(|&column| stays[column as usize] = true);
+            }
+            // A few closed columns cost less than building the model anew.
+            Self::Ascent(_) => {
+                let closed = stays.iter().filter(|&&stays| !stays).count();
+                if (closed as f64) < CLOSED_SHARE * stays.len() as f64 {
+                    stays.fill(true);
+                }
+            }
         }
         stays
     }
@@ -183,7 +192,7 @@ impl Lp {
         }
     }
 
-    /// Follows [`Model::restricted`], which may drop only idle rows and columns that are not needed.
+    /// Follows [`Model::restrict`], which may drop only idle rows and columns that are not needed.
     pub fn restrict(&mut self, new_rows: &[u16], new_columns: &[u16]) {
         match self {
             Self::Simplex(basis) => basis.restrict(new_rows, new_columns),

@@ -1,6 +1,6 @@
 //! The rows and columns of one node of the tree. All of it is exact.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
@@ -30,7 +30,7 @@ pub struct RowInfo {
 #[derive(Clone)]
 pub struct Model {
     pub rows: Lists<u16>,
-    /// The same rows, for the simplex method.
+    /// The same rows, for quick products.
     pub runs: Lists<Run>,
     pub info: Vec<RowInfo>,
     /// Each column's position in the cover matrix.
@@ -39,9 +39,50 @@ pub struct Model {
     pub is_bounded: bool,
     /// For each column of the cover matrix, unless all cost the same.
     pub costs: Option<Arc<[u32]>>,
+    /// Only the simplex method needs them.
+    columns: OnceLock<Columns>,
+}
+
+#[derive(Clone)]
+struct Columns {
     /// Where each column's rows start and end. One place is left for a branch's row.
     spans: Vec<(u32, u32)>,
     entries: Vec<u16>,
+}
+
+impl Columns {
+    fn of(rows: &Lists<u16>, width: usize) -> Self {
+        let mut spans = vec![(0, 0); width];
+        rows.items().iter().for_each(|&column| spans[column as usize].1 += 1);
+        let mut start = 0;
+        for span in &mut spans {
+            (*span, start) = ((start, start), start + span.1 + 1);
+        }
+        let mut entries = vec![0; start as usize];
+        for (row, columns) in rows.iter().enumerate() {
+            for &column in columns {
+                let end = &mut spans[column as usize].1;
+                entries[*end as usize] = row as u16;
+                *end += 1;
+            }
+        }
+        Self { spans, entries }
+    }
+
+    /// Returns whether there was room.
+    fn push_row(&mut self, row: u16, columns: &[u16]) -> bool {
+        for &column in columns {
+            let next = self.spans.get(column as usize + 1);
+            let limit = next.map_or(self.entries.len() as u32, |next| next.0);
+            let end = &mut self.spans[column as usize].1;
+            if *end == limit {
+                return false;
+            }
+            self.entries[*end as usize] = row;
+            *end += 1;
+        }
+        true
+    }
 }
 
 impl Model {
@@ -70,30 +111,13 @@ impl Model {
     }
 
     pub fn new(rows: Lists<u16>, info: Vec<RowInfo>, column_ids: Vec<u32>) -> Self {
-        let mut spans = vec![(0, 0); column_ids.len()];
-        rows.items().iter().for_each(|&column| spans[column as usize].1 += 1);
-        let mut start = 0;
-        for span in &mut spans {
-            (*span, start) = ((start, start), start + span.1 + 1);
-        }
-        let mut entries = vec![0; start as usize];
         let (mut runs, mut scratch) = (Lists::with_capacity(rows.len() + 1, 0), Vec::new());
-        for (row, columns) in rows.iter().enumerate() {
+        for columns in rows.iter() {
             to_runs(columns, &mut scratch);
             runs.push_slice(&scratch);
-            for &column in columns {
-                let end = &mut spans[column as usize].1;
-                entries[*end as usize] = row as u16;
-                *end += 1;
-            }
         }
-        let is_bounded = info.iter().any(|row| row.needs > 1 && !row.is_cut);
-        Self { rows, runs, info, column_ids, is_bounded, costs: None, spans, entries }
-    }
-
-    /// Other rows and columns of the same cover matrix.
-    pub fn with(&self, rows: Lists<u16>, info: Vec<RowInfo>, column_ids: Vec<u32>) -> Self {
-        Self { costs: self.costs.clone(), ..Self::new(rows, info, column_ids) }
+        let is_bounded = needs_bounds(&info);
+        Self { rows, runs, info, column_ids, is_bounded, costs: None, columns: OnceLock::new() }
     }
 
     /// Times [`SCALE`].
@@ -116,21 +140,27 @@ impl Model {
     /// The rows of a column, ascending.
     #[inline]
     pub fn column(&self, column: usize) -> &[u16] {
-        let (start, end) = self.spans[column];
-        &self.entries[start as usize..end as usize]
+        let columns = self.columns.get_or_init(|| Columns::of(&self.rows, self.width()));
+        let (start, end) = columns.spans[column];
+        &columns.entries[start as usize..end as usize]
     }
 
-    /// Appends a branch's row. There is room for one until the model is built anew.
+    /// Each row's product with a vector.
+    pub fn products(&self, values: impl Iterator<Item = f64>) -> impl Iterator<Item = f64> {
+        let add = |sum: &mut f64, value| {
+            *sum += value;
+            Some(*sum)
+        };
+        let before: Vec<f64> = std::iter::once(0.0).chain(values.scan(0.0, add)).collect();
+        self.runs.iter().map(move |runs| {
+            runs.iter().map(|&[start, end]| before[end as usize] - before[start as usize]).sum()
+        })
+    }
+
     pub fn push_row(&mut self, columns: &[u16], info: RowInfo) {
-        for &column in columns {
-            let limit = self
-                .spans
-                .get(column as usize + 1)
-                .map_or(self.entries.len() as u32, |next| next.0);
-            let end = &mut self.spans[column as usize].1;
-            assert!(*end < limit, "a model takes one row at a time");
-            self.entries[*end as usize] = self.rows.len() as u16;
-            *end += 1;
+        let row = self.height() as u16;
+        if !self.columns.get_mut().is_some_and(|built| built.push_row(row, columns)) {
+            self.columns.take();
         }
         let mut runs = Vec::new();
         to_runs(columns, &mut runs);
@@ -141,21 +171,37 @@ impl Model {
 
     /// Undoes [`Self::push_row`].
     pub fn pop_row(&mut self) {
-        self.rows[self.height() - 1].iter().for_each(|&column| self.spans[column as usize].1 -= 1);
+        if let Some(Columns { spans, .. }) = self.columns.get_mut() {
+            let last = &self.rows[self.rows.len() - 1];
+            last.iter().for_each(|&column| spans[column as usize].1 -= 1);
+        }
         self.rows.pop();
         self.runs.pop();
         self.info.pop();
     }
 
-    /// The model of the rows and columns that have a new position. Positions keep their order.
-    pub fn restricted(&self, new_rows: &[u16], new_columns: &[u16]) -> Self {
+    /// Keeps the rows and columns that have a new position. Positions keep their order.
+    pub fn restrict(&mut self, new_rows: &[u16], new_columns: &[u16]) {
+        let info = survivors(&self.info, new_rows);
+        if !new_columns.contains(&GONE) {
+            self.rows.retain(|row| new_rows[row] != GONE);
+            self.runs.retain(|row| new_rows[row] != GONE);
+            (self.is_bounded, self.info, self.columns) =
+                (needs_bounds(&info), info, OnceLock::new());
+            return;
+        }
         let mut rows = Lists::with_capacity(self.height() + 1, self.size());
         let mut kept = Vec::new();
         for (columns, _) in self.rows.iter().zip(new_rows).filter(|&(_, &new)| new != GONE) {
             rows.push_slice(renumbered(columns, new_columns, &mut kept));
         }
-        self.with(rows, survivors(&self.info, new_rows), survivors(&self.column_ids, new_columns))
+        let column_ids = survivors(&self.column_ids, new_columns);
+        *self = Self { costs: self.costs.take(), ..Self::new(rows, info, column_ids) };
     }
+}
+
+fn needs_bounds(info: &[RowInfo]) -> bool {
+    info.iter().any(|row| row.needs > 1 && !row.is_cut)
 }
 
 /// New positions for the items that stay.

@@ -8,7 +8,7 @@ use super::bound::{Bound, SCALE};
 use super::branching::{Branch, Choice, Trials};
 use super::cuts::separate;
 use super::history::History;
-use super::lp::Lp;
+use super::lp::{Lp, Purpose};
 use super::model::{CAPACITY, Model, RowInfo, renumber};
 use super::pacing::Pacing;
 use super::proof::{Split, Step};
@@ -124,7 +124,7 @@ impl Node {
         }
         let most = most_cost(context.budget, context.slack);
         let cutoff = most as f64 / SCALE as f64 + MARGIN;
-        let ending = self.lp.solve(&self.model, cutoff, space, context.control);
+        let ending = self.lp.solve(&self.model, cutoff, Purpose::Turn, space, context.control);
         self.turns += 1;
         // An LP that stalls is given up, and the node branches on the duals it has.
         if ending == Ending::OutOfPivots && self.turns < 20 + self.model.height() as u32 / 4 {
@@ -165,8 +165,7 @@ impl Node {
         if let Some(cover) = self.rounded_cover(context) {
             return Turn::Cover(cover);
         }
-        self.shrink();
-        space.work += 4 * self.model.size() as u64;
+        self.shrink(space);
         if ending == Ending::Optimal && self.add_cuts(context, cutoff, space, steps) {
             return Turn::Again;
         }
@@ -242,14 +241,16 @@ impl Node {
 
     /// Takes closed columns, slack cuts and implied rows out of the model. Fewer rows can only
     /// weaken a bound, and covers are checked against the whole matrix.
-    fn shrink(&mut self) {
+    fn shrink(&mut self, space: &mut Workspace) {
         let (model, lp) = (&self.model, &self.lp);
         let new_columns = renumber(lp.needed_columns().into_iter());
         let new_rows = renumber(model.info.iter().enumerate().map(|(row, info)| {
             !((info.is_cut || self.implied.contains(&info.id)) && lp.is_idle(row, info.is_cut))
         }));
-        self.model = model.restricted(&new_rows, &new_columns);
+        self.model.restrict(&new_rows, &new_columns);
         self.lp.restrict(&new_rows, &new_columns);
+        let is_rebuilt = self.lp.is_exact() || self.model.width() < new_columns.len();
+        space.work += if is_rebuilt { 4 } else { 1 } * self.model.size() as u64;
         self.implied.retain(|&id| self.model.info.binary_search_by_key(&id, |row| row.id).is_ok());
     }
 
@@ -277,17 +278,14 @@ impl Node {
         if cuts.is_empty() {
             return false;
         }
-        let (mut rows, mut info) = (self.model.rows.clone(), self.model.info.clone());
         for cut in cuts {
-            let parents = cut.parents.iter().map(|&row| info[row as usize].id).collect();
+            let parents = cut.parents.iter().map(|&row| self.model.info[row as usize].id).collect();
             let lowered = cut.lowered.iter().map(|&column| self.model.column_ids[column as usize]);
             steps.push(Step::Cut(parents, lowered.collect()));
-            rows.push_slice(&cut.columns);
-            info.push(RowInfo { id: self.num_ids, needs: cut.needs, key: 0, is_cut: true });
+            let info = RowInfo { id: self.num_ids, needs: cut.needs, key: 0, is_cut: true };
+            self.model.push_row(&cut.columns, info);
             self.num_ids += 1;
         }
-        let column_ids = std::mem::take(&mut self.model.column_ids);
-        self.model = self.model.with(rows, info, column_ids);
         self.lp.extend(&self.model, space);
         self.turns = 0;
         true

@@ -7,7 +7,7 @@ use super::elimination::factorise;
 use super::frontier::{Frontier, Open};
 use super::history::History;
 use super::inverse::{Inverse, Scratch};
-use super::lp::Lp;
+use super::lp::{Lp, Purpose};
 use super::model::Model;
 use super::node::Node;
 use super::pacing::Pacing;
@@ -297,7 +297,7 @@ fn an_ascent_comes_close_to_the_value_of_the_lp() {
         let mut basis = Basis::new(&model, closed.clone());
         basis.solve(&model, f64::INFINITY, 100_000, &mut space, &control);
         let mut lp = Lp::Ascent(Ascent::new(&model, closed));
-        lp.solve(&model, f64::INFINITY, &mut space, &control);
+        lp.solve(&model, f64::INFINITY, Purpose::Turn, &mut space, &control);
         let duals = lp.duals(&model, 0.0, &mut space);
         let rows = duals.iter().map(|&(row, dual)| (dual, 1, &model.rows[row as usize]));
         for value in [lp.objective(), Bound::new(model.width(), rows, |_| true).value()] {
