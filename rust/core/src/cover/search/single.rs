@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::cover::CoverMatrix;
-use crate::parameters::search::TABLE_CELLS;
+use crate::parameters::search::{RUN_PER_CUBE, RUN_SHARE, SHORTEST_RUN, TABLE_CELLS};
 
 const LANES: usize = 8;
 /// Weights are halved at this total, far below where sums of them could overflow.
@@ -44,6 +44,8 @@ pub struct SingleSearch {
     last_slot: usize,
     total_weight: i64,
     step: u64,
+    /// The step at which it next starts from nothing.
+    restart: u64,
     pub work: u64,
     rng: Rng,
 }
@@ -75,19 +77,33 @@ impl SingleSearch {
             last_slot: usize::MAX,
             total_weight: 0,
             step: 1,
+            restart: shortest_run(p),
             work: 0,
             rng: Rng::with_seed(seed),
             matrix: matrix.clone(),
         };
-        search.open.iter_mut().zip(start).for_each(|(open, &column)| *open = column);
-        search.recount(&matrix);
-        for slot in start.len()..p {
-            let Some(row) = search.rng.choice(&search.uncovered) else { break };
-            let columns = matrix.rows[*row as usize].iter();
-            let best = columns.max_by_key(|&&column| search.gain[column as usize]);
-            search.swap(&matrix, slot, *best.expect("every row has a column"));
-        }
+        search.begin(&matrix, start);
         search
+    }
+
+    /// Opens the columns `start`, and fills the other slots greedily.
+    fn begin(&mut self, matrix: &CoverMatrix, start: &[u32]) {
+        self.open.fill(VACANT);
+        self.open.iter_mut().zip(start).for_each(|(open, &column)| *open = column);
+        self.recount(matrix);
+        for slot in start.len()..self.open.len() {
+            let Some(row) = self.rng.choice(&self.uncovered) else { break };
+            let columns = matrix.rows[*row as usize].iter();
+            let best = columns.max_by_key(|&&column| self.gain[column as usize]);
+            self.swap(matrix, slot, *best.expect("every row has a column"));
+        }
+    }
+
+    /// A long search stays near one arrangement of the centers, which may hold no cover.
+    fn start_afresh(&mut self, matrix: &CoverMatrix) {
+        self.restart += shortest_run(self.open.len()).max((self.step as f64 * RUN_SHARE) as u64);
+        self.rows.iter_mut().for_each(|row| row.weight = 1);
+        self.begin(matrix, &[]);
     }
 
     pub fn columns(&self) -> Vec<u32> {
@@ -283,6 +299,11 @@ impl SingleSearch {
     }
 }
 
+/// The steps that a search for `p` columns gets at least before it starts afresh.
+fn shortest_run(p: usize) -> u64 {
+    (RUN_PER_CUBE * (p as f64).powi(3)).max(SHORTEST_RUN) as u64
+}
+
 #[inline(always)]
 fn least_difference(left: &[i32], right: &[i32]) -> i32 {
     let mut least = [i32::MAX; LANES];
@@ -295,7 +316,10 @@ fn least_difference(left: &[i32], right: &[i32]) -> i32 {
 vectorised! {
     fn take_steps(search: &mut SingleSearch, matrix: &CoverMatrix, until: u64) {
         while !search.found() && search.work < until {
-            search.take_step(matrix);
+            match search.step < search.restart {
+                true => search.take_step(matrix),
+                false => search.start_afresh(matrix),
+            }
         }
     }
 }
@@ -316,6 +340,9 @@ mod tests {
                     SingleSearch::new(matrix.clone(), p, &[], &vec![1; matrix.rows.len()], seed);
                 if seed % 2 == 0 {
                     search.shared.clear();
+                }
+                if seed % 3 == 0 {
+                    search.restart = 5;
                 }
                 search.run_until(search.work + 200_000);
                 assert_eq!(search.found(), p == least);
