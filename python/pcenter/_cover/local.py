@@ -30,8 +30,10 @@ class LocalSearch:
 
     def has_moves(self, question_work: float) -> bool:
         """Whether it can beat whole questions that take so much work to build."""
-        is_hard = self._master.num_witnesses >= PARAMETERS.local_after_witnesses
-        is_slow = question_work > PARAMETERS.pool_question * self._problem.instance.shape[0]
+        clients = self._problem.instance.shape[0]
+        # With all clients for witnesses, one question lasts, and no cover is found in vain.
+        is_hard = PARAMETERS.local_after_witnesses <= self._master.num_witnesses < clients
+        is_slow = question_work > PARAMETERS.pool_question * clients
         return self._relocates or (self._has_pools and is_hard and is_slow)
 
     @cached_property
