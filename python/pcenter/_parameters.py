@@ -109,9 +109,19 @@ class Parameters:
     promise_to_finish: float = 0.4
     """With less promise than this, a smaller radius is tried rather than the tree finished."""
     bound_horizon: float = 3
-    bound_share: float = 0.4
+    bound_share: float = 0.6
     """The same if the tree is forecast to take more than this share of so many times the work so
     far, or of the time left."""
+    aimed_share: float = 0.3
+    """The next radius is one whose tree should take this share of that."""
+    tree_exponent: float = 6.5
+    """A tree grows as the radius to the power of this times p: in the plane, the centers needed
+    go with the radius to the power -2, and each that the LP falls short is a factor of about 30."""
+    telling_tree: float = 3000
+    """A tree that ended within so many units tells little about larger ones."""
+    most_foreseen_stride: float = 0.8
+    least_retreat: float = 0.8
+    """A tree that is given up shortens the stride by at least this factor."""
     closed_gap: float = 1e-4
     """Within this gap a question is as hard as the last one, and tells a user nothing."""
 

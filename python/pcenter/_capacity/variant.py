@@ -33,7 +33,7 @@ class Capacitated:
     def __init__(
         self, problem: Problem, run: Run, start: Positions = NO_SITES, prover: str = "auto"
     ) -> None:
-        self.problem, self.run, self.prover = problem, run, prover
+        self.problem, self.run, self.prover, self.p = problem, run, prover, problem.free
         self.capacities = capacities(problem)
         self.candidates = candidates(problem)
         self.rng = np.random.default_rng(run.seed)

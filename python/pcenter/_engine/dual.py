@@ -77,6 +77,8 @@ class BranchingSearch(Activity):
         """A subproblem whose tree is worth finishing."""
         self._spent = 0.0
         """On that tree."""
+        self._given_up = 0.0
+        """The radius of the last tree that made way for a smaller one."""
 
     def resume(self, begun: Subproblem) -> None:
         """At the least stride, a tree is never given up for a smaller radius."""
@@ -105,28 +107,56 @@ class BranchingSearch(Activity):
         rows, run = self._rows, self._run
         subproblem = begun = self.begun
         if subproblem is None or subproblem.is_outdated or subproblem.radius < run.lower_bound:
-            subproblem = self.begun = rows.ask(_aim(run, self._stride))
+            subproblem = self.begun = self._ask()
             self._spent = 0.0
         work = max(PARAMETERS.dual_turn * subproblem.unit, PARAMETERS.dual_turn_share * run.work)
-        outcome = Outcome.OPEN
+        outcome, before = Outcome.OPEN, run.work
         if subproblem is not begun:
             outcome = rows.settle(subproblem, subproblem.bound(work))
         if outcome is Outcome.OPEN and subproblem.promise and subproblem.can_branch:
             outcome = rows.settle(subproblem, subproblem.prove(work / run.control.threads))
 
-        self._spent += work
+        self._spent += run.work - before
         self._has_forecasts |= subproblem.forecast is not None
         can_aim_lower = self._stride > PARAMETERS.least_dual_stride
         self._is_hopeless, self.begun = False, None
         if outcome is not Outcome.OPEN:
             self._stride = _longer(self._stride)
+            if self._spent > PARAMETERS.telling_tree * subproblem.unit and self._has_forecasts:
+                self._stride = self._stride_from(subproblem.radius, self._spent)
         elif self._is_worth_finishing(subproblem, can_aim_lower):
             self.begun = subproblem
-        elif can_aim_lower:
-            self._stride /= 2
-        else:
+        elif not can_aim_lower:
             self._is_hopeless = True
             self.begun = None if subproblem.forecast is None else subproblem
+        elif subproblem.forecast is None:
+            self._stride /= 2
+        else:
+            self._given_up = subproblem.radius
+            stride = self._stride_from(subproblem.radius, self._spent + subproblem.forecast)
+            self._stride = min(stride, PARAMETERS.least_retreat * self._stride)
+
+    def _ask(self) -> Subproblem:
+        """Where distances are few, a smaller radius may be the very question that was given up."""
+        if not self._has_forecasts and (last := self._primal.last) and last.forecast is not None:
+            self._stride = max(self._stride, self._stride_from(last.radius, last.forecast))
+        while True:
+            subproblem = self._rows.ask(_aim(self._run, self._stride))
+            is_same = subproblem.radius < self._given_up < subproblem.next_radius()
+            if not is_same or self._stride <= PARAMETERS.least_dual_stride:
+                return subproblem
+            self._stride *= PARAMETERS.least_retreat
+
+    def _stride_from(self, radius: float, work: float) -> float:
+        """For a tree that will end soon, given that the one at `radius` takes so much `work`."""
+        run = self._run
+        affordable = PARAMETERS.aimed_share * run.horizon(PARAMETERS.bound_horizon)
+        exponent = PARAMETERS.tree_exponent * max(self._rows.variant.p, 1)
+        aim = radius * (affordable / max(work, 1)) ** (1 / exponent)
+        if not run.lower_bound < aim < math.inf or run.closed:
+            return PARAMETERS.least_dual_stride
+        stride = (aim - run.lower_bound) / (run.radius - run.lower_bound)
+        return min(max(stride, PARAMETERS.least_dual_stride), PARAMETERS.most_foreseen_stride)
 
     def _is_worth_finishing(self, subproblem: Subproblem, can_aim_lower: bool) -> bool:
         if (forecast := subproblem.forecast) is not None:

@@ -84,6 +84,10 @@ class Variant(Protocol):
     """One problem's incumbent and witnesses. It starts with a solution."""
 
     @property
+    def p(self) -> int:
+        """The centers that it chooses."""
+
+    @property
     def radius(self) -> float:
         """The incumbent's, recomputed over all clients."""
 

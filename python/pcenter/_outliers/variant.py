@@ -25,7 +25,7 @@ class Outliers:
     ) -> None:
         assert problem.allowance is not None
         self.problem, self.run, self.allowance = problem, run, problem.allowance
-        self.prover, self.hint = prover, 0.0
+        self.prover, self.hint, self.p = prover, 0.0, problem.free
         self.witnesses = Witnesses(problem, run)
         self.dual = DualWitnesses(self.witnesses)
         self.centers, self.radius = start, math.inf

@@ -48,7 +48,10 @@ impl Pacing {
     /// About what further rounds will gain, if gains fall off with the square of the rounds so far.
     pub fn gain_to_come(&self) -> f64 {
         let rounds = ROOT_ROUNDS.saturating_sub(self.rounds_left);
-        if self.is_root { f64::from(rounds) * self.gain.max(0.0) } else { 0.0 }
+        // Rounds end at the least gain, which cuts off the tail of that series.
+        let root = self.gain.max(0.0).sqrt();
+        let per_round = root * (root - LEAST_GAIN.sqrt()).max(0.0);
+        if self.is_root { f64::from(rounds) * per_round } else { 0.0 }
     }
 
     /// The eliminations to spend on another round, as long as rounds close a fair share of the gap.
