@@ -7,8 +7,9 @@ from benches.tools import once, published, timed, tsplib
 from tests.test_published import prover_finds_a_cover
 
 
-def attempt(benchmark, report, name, p, time_limit):
-    result, seconds = once(benchmark, pcenter.solve, tsplib(name), p, time_limit=time_limit)
+def attempt(benchmark, report, name, p, time_limit, **options):
+    options["time_limit"] = time_limit
+    result, seconds = once(benchmark, pcenter.solve, tsplib(name), p, **options)
     found = min(step.seconds for step in result.stats.history if step.radius == result.radius)
     best = published(name, p)
     versus = "" if best is None else f" ({result.radius / best - 1:+.2%} from {best})"
@@ -28,11 +29,14 @@ def test_u1817_proofs(benchmark, report, p):
     assert result.radius == pytest.approx(published("u1817", p), abs=0.00501)
 
 
-@pytest.mark.parametrize("p", [10, 20, 300, 350, 400, 450, 500])
+@pytest.mark.parametrize("p", [10, 20, 30, 300, 350, 400, 450, 500])
 def test_pcb3038_proofs(benchmark, report, p):
-    result = attempt(benchmark, report, "pcb3038", p, 120)
+    result = attempt(benchmark, report, "pcb3038", p, 1800, certificate=True)
     assert result.status == "optimal"
     assert result.radius == pytest.approx(published("pcb3038", p), abs=0.00501)
+    proven, seconds = timed(pcenter.verify, tsplib("pcb3038"), result.certificate)
+    report(f"pcb3038, {p=}: certificate verified in {seconds:.1f} s")
+    assert proven.optimal
 
 
 def until_the_record(name, p):

@@ -12,26 +12,51 @@ def instance(name):
     return pcenter.read(shared(f"data/tsplib/{name}.tsp"))
 
 
-def test_200_of_231_are_proven_in_ten_seconds_each(report):
+@functools.cache
+def solved(name, p, time_limit):
+    return pcenter.solve(instance(name), p, time_limit=time_limit)
+
+
+def checked(row, time_limit):
+    """A case's result, which may not contradict the bounds of release 0.1.0."""
+    result = solved(row["instance"], int(row["p"]), time_limit)
+    assert result.lower_bound <= float(row["radius"])
+    assert result.radius >= float(row["lower_bound"])
+    return result
+
+
+def describe(name, result):
+    bounds = f"{result.lower_bound:g} to {result.radius:g}"
+    return f"{name}, p={result.p}: {bounds} after {result.stats.seconds:.1f} s"
+
+
+def test_201_of_231_are_proven_in_ten_seconds_each(report):
     proven, before, now = 0, [], []
     for row in expected("rounded"):
-        result = pcenter.solve(instance(row["instance"]), int(row["p"]), time_limit=10)
+        result = checked(row, 10)
         low, high = float(row["lower_bound"]), float(row["radius"])
-        assert result.lower_bound <= high
-        assert result.radius >= low
         proven += result.status == "optimal"
         if low < high:
             before.append(1 - low / high)
             now.append(result.gap)
         if low < high or result.gap:
-            report(
-                f"{row['instance']}, p={row['p']}: {result.lower_bound:g} to {result.radius:g} "
-                f"after {result.stats.seconds:.1f} s (release 0.1.0: {low:g} to {high:g})"
-            )
+            report(f"{describe(row['instance'], result)} (release 0.1.0: {low:g} to {high:g})")
     report(
         f"{proven} of 231 proven; over the {len(now)} that release 0.1.0 leaves open, "
         f"the mean gap is {mean(now):.2%}, against {mean(before):.2%}"
     )
     # The aims are 205, and half the gap.
-    assert proven >= 200
-    assert mean(now) <= 0.65 * mean(before)
+    assert proven >= 201
+    assert mean(now) <= 0.55 * mean(before)
+
+
+def test_a_minute_proves_more(report):
+    results = []
+    for row in expected("rounded"):
+        if checked(row, 10).gap:
+            results.append(checked(row, 60))
+            report(describe(row["instance"], results[-1]))
+    proven = sum(result.status == "optimal" for result in results)
+    gap = mean(result.gap for result in results)
+    report(f"{proven} of these {len(results)} proven, at a mean gap of {gap:.2%}")
+    assert proven >= 3

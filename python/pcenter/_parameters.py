@@ -109,10 +109,10 @@ class Parameters:
     promise_to_finish: float = 0.4
     """With less promise than this, a smaller radius is tried rather than the tree finished."""
     bound_horizon: float = 3
-    bound_share: float = 0.6
+    bound_share: float = 0.75
     """The same if the tree is forecast to take more than this share of so many times the work so
     far, or of the time left."""
-    aimed_share: float = 0.3
+    aimed_share: float = 0.4
     """The next radius is one whose tree should take this share of that."""
     tree_exponent: float = 6.5
     """A tree grows as the radius to the power of this times p: in the plane, the centers needed
