@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pcenter
-from pcenter._planning.parameters import ALTERNATIVES
+from pcenter._parameters import ALTERNATIVES
 from tests.planning import reference, test_capacity, test_multicover
 
 

@@ -12,9 +12,8 @@ import pcenter
 from pcenter import InputError, _engine, _native
 from pcenter._engine import Outcome
 from pcenter._method import Method
-from pcenter._parameters import PARAMETERS
+from pcenter._parameters import ALTERNATIVES, PARAMETERS
 from pcenter._planning.choosing import _Search
-from pcenter._planning.parameters import ALTERNATIVES
 from pcenter._planning.pool import Plan, Pool
 from pcenter._planning.proofs import exhaust
 from pcenter._problem import Problem

@@ -9,14 +9,10 @@ import numpy as np
 from .._instance import Instance
 from .._method import Method
 from .._outcome import conclude
+from .._parameters import PARAMETERS
 from .._planning import evaluate
 from .._problem import NO_SITES, Problem
 from .._result import Result
-
-# Two to ten seconds on one core.
-WORK_LIMIT = 2e9
-# Work is only looked at between turns, and a turn on a large problem can be long.
-_MOST_SECONDS = 20.0
 
 
 def solve_briefly(instance: Instance, p: int, gap: float, threads: int | None, seed: int) -> Result:
@@ -26,12 +22,12 @@ def solve_briefly(instance: Instance, p: int, gap: float, threads: int | None, s
     """
     how = Method(gap, threads, seed)
     run = how.new_run(None)
-    timer = threading.Timer(_MOST_SECONDS, run.control.cancel)
+    timer = threading.Timer(PARAMETERS.brief_seconds, run.control.cancel)
 
     def between_turns() -> None:
         if timer.ident is None:
             timer.start()
-        if run.work > WORK_LIMIT:
+        if run.work > PARAMETERS.brief_work:
             run.control.cancel()
             run.control.check()
 

@@ -15,14 +15,13 @@ from .._errors import InputError, Interrupted
 from .._instance import as_instance
 from .._method import Method
 from .._outcome import infeasible, summarise
-from .._parameters import PARAMETERS
+from .._parameters import ALTERNATIVES, PARAMETERS
 from .._problem import Problem
 from .._progress import Watcher, watching
 from .._result import Result, Status
 from .._run import Run
 from .._stats import Stats, combine
 from .diversity import diversify
-from .parameters import ALTERNATIVES
 from .plans import Alternatives
 from .pool import Plan, Pool, widened
 from .proofs import exhaust, settle_essential

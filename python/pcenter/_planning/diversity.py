@@ -10,10 +10,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._parameters import ALTERNATIVES
 from .._problem import NO_SITES
 from .._run import Run
 from .._types import Floats, Positions
-from .parameters import ALTERNATIVES
 from .pool import Plan, Pool
 
 _BLOCK_CELLS = 1 << 22

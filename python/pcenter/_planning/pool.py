@@ -13,10 +13,10 @@ from .. import _engine, _native
 from .._engine import Outcome
 from .._errors import PCenterError
 from .._method import Method
+from .._parameters import ALTERNATIVES
 from .._problem import NO_SITES, Problem
 from .._run import Run, steps
 from .._types import Floats, Positions
-from .parameters import ALTERNATIVES
 
 
 def widened(radius: float, within: float) -> float:

@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from .._engine import Outcome
+from .._parameters import ALTERNATIVES
 from .._problem import NO_SITES
 from .._run import Run
 from .._types import Positions
-from .parameters import ALTERNATIVES
 from .pool import Plan, Pool
 
 
