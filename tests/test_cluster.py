@@ -15,6 +15,7 @@ from sklearn.utils import estimator_checks
 
 from pcenter import InputError, Instance, PCenterWarning
 from pcenter._cluster import METRICS, packing_bound
+from pcenter._parameters import PARAMETERS
 from pcenter.cluster import KCenter
 from tests.brute import least_radius
 

@@ -9,6 +9,7 @@ import pytest
 from pcenter._engine import Outcome
 from pcenter._engine.dual import BranchingSearch
 from pcenter._engine.schedule import Activity, work_until_closed
+from pcenter._parameters import PARAMETERS
 from pcenter._run import Run
 
 
@@ -20,25 +21,48 @@ def test_only_a_subproblem_that_the_prover_can_take_is_kept(can_branch):
     rows = Mock(run=run)
     rows.ask.return_value = subproblem
     rows.settle.return_value = Outcome.OPEN
-    branching = BranchingSearch(rows, Mock(), Mock())
+    branching = BranchingSearch(rows, Mock(last=None), Mock())
     branching.step()
     branching.step()
     assert rows.ask.call_count == (1 if can_branch else 2)
     assert subproblem.prove.called == can_branch
 
 
-@pytest.mark.parametrize(("forecast", "is_kept"), [(1e8, True), (1e12, False)])
-def test_a_tree_that_is_forecast_to_take_too_long_makes_way(forecast, is_kept):
+def asked_radii(forecast, next_radius=lambda radius: radius, last=None):
+    """Those of two turns between the bounds 1 and 2, if no tree ends."""
     run = Run(None, 1)
     run.lower_bound, run.radius = 1.0, 2.0
-    rows = Mock(run=run)
-    rows.ask.return_value = Mock(unit=1, radius=1.1, is_outdated=False, forecast=forecast)
+    rows = Mock(run=run, variant=Mock(p=20))
+    rows.ask.side_effect = lambda radius: Mock(
+        unit=1,
+        radius=radius,
+        is_outdated=False,
+        forecast=forecast,
+        next_radius=lambda: next_radius(radius),
+    )
     rows.settle.return_value = Outcome.OPEN
-    branching = BranchingSearch(rows, Mock(), Mock())
+    branching = BranchingSearch(rows, Mock(last=last), Mock())
     branching.step()
     branching.step()
-    first, *later = (call.args[0] for call in rows.ask.call_args_list)
-    assert later == ([] if is_kept else [pytest.approx((1 + first) / 2)])
+    return [call.args[0] for call in rows.ask.call_args_list]
+
+
+def test_a_tree_that_is_forecast_to_take_too_long_makes_way():
+    (first,) = asked_radii(1e8)
+    (_, near), (_, far) = asked_radii(1e11), asked_radii(1e14)
+    assert 1 < far < near < first
+
+
+def test_the_first_aim_is_a_tree_that_the_last_question_shows_to_be_affordable():
+    (radius,) = asked_radii(1e8, last=Mock(radius=2.0, forecast=1e40))
+    work = 1e40 * (radius / 2) ** (20 * PARAMETERS.tree_exponent)
+    horizon = Run(None, 1).horizon(PARAMETERS.bound_horizon)
+    assert work == pytest.approx(PARAMETERS.aimed_share * horizon)
+
+
+def test_a_question_that_was_given_up_is_not_begun_again():
+    first, *same, other = asked_radii(1e10, lambda radius: math.ceil(10 * radius) / 10)
+    assert other < 1.1 < min(same) <= max(same) < first < 1.2
 
 
 class Steady(Activity):

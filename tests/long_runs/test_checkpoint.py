@@ -244,7 +244,7 @@ def test_short_runs_keep_both_their_trees(path):
     state = file.read(path)
     clients = np.arange(2500)
     master = _native.Master(problem.native, 100, state.centers, clients, 0, run.control)
-    radii = [math.nextafter(best.radius, 0), (best.radius + 2 * best.lower_bound) / 3]
+    radii = [math.nextafter(best.radius, 0), (best.radius + best.lower_bound) / 2]
     questions = [master.ask(radius, False) for radius in radii]
     for question in questions:
         question.prove(2 * 10**8, run.control)
