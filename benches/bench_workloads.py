@@ -5,7 +5,6 @@ import json
 import os
 import subprocess
 import sys
-from pathlib import Path
 from statistics import geometric_mean
 from types import SimpleNamespace
 
@@ -13,12 +12,10 @@ import numpy as np
 import pytest
 
 import pcenter
-from benches.tools import timed
+from benches.tools import ROOT, timed
 from benches.workloads import PLAIN, WORKLOADS, mixture
 from tests.data import shared
 
-ROOT = Path(__file__).parents[1]
-RELEASE = "ab8cc91"
 SEEDS = (1, 2)
 
 
@@ -37,19 +34,6 @@ def described(figures):
         f"{figures.seconds:.2f} s, radius {figures.radius:.6g}, gap {figures.gap:.2%}, "
         f"{figures.megabytes:.0f} MB"
     )
-
-
-@pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    """The folder that holds the last release: PCENTER_RELEASE, or else a fresh build."""
-    if folder := os.environ.get("PCENTER_RELEASE"):
-        return folder
-    folder = str(tmp_path_factory.mktemp("release"))
-    source = f"git+{ROOT.as_uri()}@{RELEASE}"
-    subprocess.check_call(
-        [sys.executable, "-m", "pip", "install", "--no-deps", "-t", folder, source]
-    )
-    return folder
 
 
 # The seconds, and the gap and the radius that must be reached in them. Where a comment gives the

@@ -10,6 +10,8 @@ from pathlib import Path
 import pcenter
 from tests.data import expected, shared
 
+ROOT = Path(__file__).parents[1]
+
 
 def timed(function, *arguments, **options):
     """The function's value, and the seconds that it took."""
@@ -47,5 +49,5 @@ result = {call}
 seconds, peak = time.perf_counter() - start, megabytes("VmHWM")
 print(json.dumps(dict(status=result.status, seconds=seconds, peak=peak, extra=peak - before)))
 """
-    root = Path(__file__).parents[1]
+    root = ROOT
     return json.loads(subprocess.check_output([sys.executable, "-c", script], cwd=root))
