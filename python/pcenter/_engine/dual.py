@@ -25,12 +25,16 @@ class LpSearch(Activity):
         self._rows, self._primal = rows, primal
         self._stride = PARAMETERS.first_dual_stride
         self._misses = self._misses_in_a_row = 0
+        self.is_overtaken = False
+        """Whether a tree that will end soon is about to give a better bound."""
 
     @property
     def weight(self) -> float:
         run = self._run
         if self._seeks_first_bound:
             return PARAMETERS.first_bound_weight * (run.work > PARAMETERS.first_bound_delay)
+        if self.is_overtaken:
+            return 0
         weight = PARAMETERS.gaining_lp_weight if self.is_gaining else PARAMETERS.lp_weight
         # The LP gains little in a narrow gap, however much that is of the gap.
         gap = min(relative_gap(run.radius, run.lower_bound), PARAMETERS.widest_gap)
@@ -135,6 +139,8 @@ class BranchingSearch(Activity):
             self._given_up = subproblem.radius
             stride = self._stride_from(subproblem.radius, self._spent + subproblem.forecast)
             self._stride = min(stride, PARAMETERS.least_retreat * self._stride)
+        is_on_course = self.begun is not None and not self._is_hopeless
+        self._lp.is_overtaken = is_on_course and subproblem.forecast is not None
 
     def _ask(self) -> Subproblem:
         """Where distances are few, a smaller radius may be the very question that was given up."""

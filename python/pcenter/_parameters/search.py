@@ -45,7 +45,7 @@ class Parameters:
     idle_lp_turns: int = 6
     """After this many misses in a row the LP has half its weight, and branching starts."""
     branching_weight: float = 0.6
-    foreseen_branching_weight: float = 4
+    foreseen_branching_weight: float = 8
     """For branching once trees have forecasts, unless the last question's has promise."""
     hopeless_weight: float = 0.05
     """For branching, when even its smallest stride has no promise."""
@@ -74,7 +74,7 @@ class Parameters:
     """A proof looks certain if it is forecast to take no more than this times the work so far,"""
     least_horizon: float = 5e8
     """counting this much besides,"""
-    steps_per_second: float = 7e8
+    steps_per_second: float = 8.5e8
     """and if at this speed on each thread it ends within the time limit,"""
     least_budget_left: float = 0.2
     """of which this share always counts as left, since the machine may be faster."""
@@ -105,15 +105,15 @@ class Parameters:
     promise_to_finish: float = 0.4
     """With less promise than this, a smaller radius is tried rather than the tree finished."""
     bound_horizon: float = 3
-    bound_share: float = 0.75
+    bound_share: float = 0.85
     """The same if the tree is forecast to take more than this share of so many times the work so
     far, or of the time left."""
-    aimed_share: float = 0.4
+    aimed_share: float = 0.27
     """The next radius is one whose tree should take this share of that."""
     tree_exponent: float = 6.5
     """A tree grows as the radius to the power of this times p: in the plane, the centers needed
     go with the radius to the power -2, and each that the LP falls short is a factor of about 30."""
-    telling_tree: float = 3000
+    telling_tree: float = 1000
     """A tree that ended within so many units tells little about larger ones."""
     most_foreseen_stride: float = 0.8
     least_retreat: float = 0.8
