@@ -1,6 +1,7 @@
 """Result files keep every key and column of format version 1, with the same meaning.
 
-The files in version-1/ are what pcenter 0.1.0 wrote. Never write them again.
+The files in version-1/ are what pcenter 0.1.0 wrote, and those of NAMED hold the keys that were
+added since. Never write them again.
 """
 
 import csv
@@ -13,6 +14,9 @@ STORED = Path(__file__).with_name("version-1")
 # Each question below has one best answer.
 TOWNS = "name,x,y,people\n007,0,0,10\nb,3,4,2\nc,-6,-8,8\nd,40,0,5\ne,40,2,5\nf,40,9,4\né,90,90,1\n"
 CONDITIONS = "--demand people --outliers 1"
+NAMED = "id,town,x,y\n1,Ash,0,0\n2,=Elm,3,4\n3,Oak,-3,-4\n4,Yew,40,0\n5,Fir,40,2\n6,Box,40,9\n"
+COMPARED = "named.csv --id id --names town -p 2 --compare 2,6 --tie-break mean"
+CHOICES = "named.csv --id id -p 2 --fixed 1 --forbidden 6 --within 30%"
 COMMANDS = {
     "solve.json": f"solve towns.csv -p 2 {CONDITIONS} --tie-break mean",
     "solve.csv": f"solve towns.csv -p 2 {CONDITIONS} --tie-break mean",
@@ -21,6 +25,9 @@ COMMANDS = {
     "sweep.csv": "sweep times.csv -p 2,4",
     "evaluate.json": "evaluate islands.csv --centers s",
     "min-centers.json": "min-centers times.csv --radius 4",
+    "compared-sweep.csv": f"sweep {COMPARED}",
+    **{f"compared.{end}": f"solve {COMPARED}" for end in ("csv", "json", "geojson")},
+    **{f"alternatives.{end}": f"alternatives {CHOICES}" for end in ("csv", "json", "geojson")},
 }
 FREE_TO_CHANGE = ("stats", "certificate")
 
@@ -41,6 +48,7 @@ def assert_kept(old, new):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_result_file_keeps_what_version_1_had(run, name):
     Path("towns.csv").write_text(TOWNS, encoding="utf-8")
+    Path("named.csv").write_text(NAMED, encoding="utf-8")
     run(COMMANDS[name], "-o", name)
     old, new = (path.read_text(encoding="utf-8") for path in (STORED / name, Path(name)))
     if name.endswith(".csv"):
