@@ -49,5 +49,4 @@ result = {call}
 seconds, peak = time.perf_counter() - start, megabytes("VmHWM")
 print(json.dumps(dict(status=result.status, seconds=seconds, peak=peak, extra=peak - before)))
 """
-    root = ROOT
-    return json.loads(subprocess.check_output([sys.executable, "-c", script], cwd=root))
+    return json.loads(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT))
