@@ -91,11 +91,11 @@ def obstacle(
         # Sites are short of their stated capacity where no sum of demands can fill it.
         return _cannot_pack(problem, radius) if is_short else None
     labels = problem.instance._clients.at(misfits).tolist()
-    return InfeasibleError(
-        f"these clients fit nowhere, since no usable site {_within(radius)} has the capacity for "
-        f"their demand: {list_labels(labels)}",
-        labels,
-    )
+    why = f"no usable site {_within(radius)} has the capacity for their demand"
+    _, costs = problem.native.trips(others, _native.Control(None, control.threads))
+    if (costs[misfits] > radius).all():
+        why = f"they have no usable site {_within(radius)}"
+    return InfeasibleError(f"these clients fit nowhere, since {why}: {list_labels(labels)}", labels)
 
 
 def overload(problem: Problem, radius: float = ANY_RADIUS) -> InfeasibleError:

@@ -46,6 +46,14 @@ def test_loads_are_the_decimals_that_they_print_as():
         pcenter.solve(LINE, 2, demand=[1e50, 1, 1, 1], capacity=[1e50, 3, 3, 3])
 
 
+@pytest.mark.parametrize("fixed", [[], [0]])
+def test_a_missing_route_is_not_blamed_on_capacity(fixed):
+    with pytest.raises(pcenter.InfeasibleError, match="they have no usable site within reach: 1"):
+        pcenter.solve([[1, 2], [None, None]], 1, capacity=5, fixed=fixed)
+    with pytest.raises(pcenter.InfeasibleError, match="has the capacity for their demand: 1"):
+        pcenter.solve([[1, 2], [3, None]], 2, capacity=[1, 9], demand=[1, 2], fixed=fixed)
+
+
 @pytest.mark.parametrize(
     ("call", "given", "message", "clients"),
     [
