@@ -11,6 +11,7 @@ With outliers, columns have costs, and the budget is one of cost.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from operator import itemgetter, mul
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,8 @@ _NONE = np.empty(0, np.int64)
 
 Row = tuple[Positions, int]
 Live = NDArray[np.bool_]
+# A cut sums dozens of short rows, and a loop in Python would take longer than the sum.
+_ENTRIES, _NEEDS = itemgetter(0), itemgetter(1)
 
 
 class Slack(NamedTuple):
@@ -67,8 +70,8 @@ class Tree:
                 raise CertificateError(f"step {number} comes after the last branch was closed")
             if kind != "site" and (not names or max(names) >= len(self.rows)):
                 raise CertificateError(f"step {number} names no row, or one that does not exist")
-            named = [] if kind == "site" else [self.rows[name] for name in names]
-            if sum(len(entries) for entries, _ in named) > _MOST_ENTRIES:
+            named = [] if kind == "site" else list(map(self.rows.__getitem__, names))
+            if sum(map(len, map(_ENTRIES, named))) > _MOST_ENTRIES:
                 raise CertificateError(f"step {number} is too large to check")
             if kind == "cut" and len(set(names)) < len(names):
                 raise CertificateError(f"step {number} sums a row twice")
@@ -89,11 +92,12 @@ class Tree:
         lowered = _NONE
         if step.columns is not None:
             lowered = np.flatnonzero(np.isin(self.columns, step.columns) & (counts > 0))
-        counts[lowered] -= 1
-        needs = (sum(needs for _, needs in named) - len(lowered) + 1) // 2
+            counts[lowered] -= 1
+        needs = (sum(map(_NEEDS, named)) - len(lowered) + 1) // 2
         if needs > self._most_needs:
             raise CertificateError("a cut is too large to check")
-        self.rows.append((np.arange(len(counts)).repeat((counts + 1) // 2 * self.live), needs))
+        kept = ((counts > 0) & self.live).nonzero()[0]
+        self.rows.append((kept.repeat((counts[kept] + 1) >> 1), needs))
         return lowered
 
     def branch(self, step: Step, named: list[Row]) -> Positions:
@@ -121,9 +125,9 @@ class Tree:
         For a cover x and duals y >= 0, cx >= cx - y(Ax - b) = yb + sum(x * reduced).
         """
         reduced = self._costs.copy()
-        lengths = [len(entries) for entries, _ in named]
+        lengths = list(map(len, map(_ENTRIES, named)))
         np.subtract.at(reduced, _entries(named), duals.repeat(lengths))
-        demanded = sum(dual * needs for dual, (_, needs) in zip(duals.tolist(), named, strict=True))
+        demanded = sum(map(mul, duals.tolist(), map(_NEEDS, named)))
         return self._most - demanded - int(reduced[self.live].clip(max=0).sum()), reduced
 
     def close(self) -> None:
@@ -162,7 +166,7 @@ def columns_of(rows: list[Row]) -> Positions:
 
 
 def _entries(rows: list[Row]) -> Positions:
-    return np.concatenate([entries for entries, _ in rows])
+    return np.concatenate(list(map(_ENTRIES, rows)))
 
 
 def _are_too_much(names: Positions, rows: list[Row], live: Live, slack: Slack | None) -> bool:
