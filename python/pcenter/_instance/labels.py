@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import difflib
 import numbers
 import re
 import unicodedata
@@ -92,6 +91,8 @@ class Axis:
         hint = f"; the {self.noun}s are numbered 0 to {self.size - 1}"
         if self._given is not None:
             names = {str(name).casefold(): name for name in self._given[:100_000].tolist()}
+            import difflib  # It is slow to import.
+
             close = difflib.get_close_matches(str(label).casefold(), names, n=1, cutoff=0)
             hint = f"; the closest is {names[close[0]]!r}"
         raise InputError(f"{argument}: there is no {self.noun} {label!r}{hint}")

@@ -1,12 +1,7 @@
 """The tuning numbers of `alternatives`. Work is in steps, and a *solve* is the work that the best
 radius took."""
 
-from __future__ import annotations
 
-from dataclasses import dataclass
-
-
-@dataclass
 class AlternativesParameters:
     radius_share: float = 0.6
     """Of a time limit, for the best radius. It also gets what the rest leaves over."""

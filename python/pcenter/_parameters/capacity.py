@@ -1,11 +1,6 @@
 """The tuning numbers for capacities."""
 
-from __future__ import annotations
 
-from dataclasses import dataclass
-
-
-@dataclass
 class CapacityParameters:
     """A *pair* is a client and a site within reach."""
 

@@ -1,11 +1,6 @@
 """The tuning numbers of executors and checkpoints."""
 
-from __future__ import annotations
 
-from dataclasses import dataclass
-
-
-@dataclass
 class SharingParameters:
     """For a proof on an executor."""
 
@@ -24,7 +19,6 @@ class SharingParameters:
     """The executor is given up after this many more failures in a row than it has workers."""
 
 
-@dataclass
 class SavingParameters:
     """For checkpoints."""
 

@@ -1,11 +1,6 @@
 """The tuning numbers of the engine and its variants."""
 
-from __future__ import annotations
 
-from dataclasses import dataclass
-
-
-@dataclass
 class Parameters:
     """Work is counted in steps of about a nanosecond. A subproblem's *unit* is the work of a few
     passes over it, and *effort* multiplies what a pass spends."""
