@@ -18,7 +18,7 @@ from pcenter._parameters import PARAMETERS, SHARING
 from pcenter._problem import NO_SITES, Problem
 from tests.executors import dask_client
 
-CASES = [("u1817", 80), ("u1817", 90)]
+CASES = [("u1817", 90), ("pcb3038", 30)]
 LATENCY = 0.01
 """Seconds that a simulated task, and again its answer, is on its way."""
 
@@ -40,7 +40,7 @@ def test_two_dask_workers_are_faster_than_one(report, tmp_path, name, p):
         seconds.append(spent)
     report(f"{name}, {p=}: two workers are {seconds[0] / seconds[1]:.2f} times as fast as one")
     # The aim is 1.6 times. On two cores the caller and the scheduler take a part of the second.
-    assert seconds[0] >= 1.1 * seconds[1]
+    assert seconds[0] >= 1.35 * seconds[1]
 
 
 class Simulation(Executor):

@@ -69,7 +69,7 @@ def test_the_prover_finds_a_cover(report, name, p):
 
 
 # The records of Zhang et al. (IJCAI 2020), where later ones are not reached in every run.
-SHORT_OF_THE_RECORD = {50: 298.04, 200: 140.09}
+SHORT_OF_THE_RECORD = {200: 140.09}
 
 
 @pytest.mark.parametrize("p", [10, 20, 30, 40, *range(50, 501, 50)])

@@ -60,7 +60,7 @@ def test_201_of_231_are_proven_in_ten_seconds_each(report):
     )
     # The aims are 205, and half the gap.
     assert proven >= 201
-    assert mean(now) <= 0.55 * mean(before)
+    assert mean(now) <= 0.53 * mean(before)
 
 
 def test_a_minute_proves_more(report):
