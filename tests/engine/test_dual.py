@@ -54,8 +54,8 @@ def test_a_tree_that_is_forecast_to_take_too_long_makes_way():
 
 
 def test_the_first_aim_is_a_tree_that_the_last_question_shows_to_be_affordable():
-    (radius,) = asked_radii(1e8, last=Mock(radius=2.0, forecast=1e40))
-    work = 1e40 * (radius / 2) ** (20 * PARAMETERS.tree_exponent)
+    (radius,) = asked_radii(1e8, last=Mock(radius=2.0, forecast=1e30))
+    work = 1e30 * (radius / 2) ** (20 * PARAMETERS.tree_exponent)
     horizon = Run(None, 1).horizon(PARAMETERS.bound_horizon)
     assert work == pytest.approx(PARAMETERS.aimed_share * horizon)
 
