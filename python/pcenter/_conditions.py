@@ -110,10 +110,8 @@ def own_sites(instance: Instance) -> Positions:
         raise InputError(f"{need}, but no client has the label of a site")
     # Two lists that are both numbered share labels by accident. In layers that were snapped
     # to a network, the numbers may be text.
-    placed = instance._placed
-    are_snapped = placed is not None and bool(placed.client_snaps or placed.site_snaps)
     are_whole = clients.labels.dtype.kind == sites.labels.dtype.kind == "i"
-    if places is not None and (are_whole or are_snapped):
+    if places is not None and (are_whole or instance._is_snapped):
         apart = shared[(abs(places.clients[shared] - places.sites[own[shared]]) > 0).any(axis=1)]
         for label in clients.at(apart[:1]).tolist():
             raise InputError(f"{need}, but client {label!r} and site {label!r} lie apart")

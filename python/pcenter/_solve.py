@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from . import _arguments
 from ._conditions import conditions_among
-from ._errors import InputError, PCenterWarning
+from ._errors import PCenterWarning
 from ._files import PathLike
-from ._instance import as_instance
+from ._instance import as_instance, as_p
 from ._method import Method
 from ._outcome import conclude
 from ._problem import Problem
@@ -135,9 +135,7 @@ def solve(
     time_limit = _arguments.seconds(time_limit)
     run = how.new_run(time_limit)
     instance = as_instance(instance)
-    if p is None and instance.p is None:
-        raise InputError("p is missing: say how many sites to open")
-    p = _arguments.whole_number("p", instance.p if p is None else p, 1)
+    p = as_p(instance, p)
     given = conditions_among(instance, locals())
     problem = Problem(instance, p, run.control, **given)
     how.check(problem, executor is not None, checkpoint is not None)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import _arguments
 from .._errors import InputError
 from .._types import Floats, Labels
 from .labels import Axis
@@ -259,6 +260,12 @@ class Instance:
         """The number of centers, where the file gave one."""
         return self._p
 
+    @property
+    def _is_snapped(self) -> bool:
+        """Whether its clients or sites are points that stand at the nodes of a network."""
+        placed = self._placed
+        return placed is not None and bool(placed.client_snaps or placed.site_snaps)
+
     def to_matrix(self) -> Floats:
         """All distances as a new clients × sites array, with ``inf`` for no route."""
         return self._source.rows(np.arange(self.shape[0], dtype=np.int64))
@@ -271,3 +278,10 @@ class Instance:
 
 def as_instance(instance: Any) -> Instance:
     return instance if isinstance(instance, Instance) else Instance.from_matrix(instance)
+
+
+def as_p(instance: Instance, p: Any) -> int:
+    """The number of centers that was asked for, or else the one in the instance's file."""
+    if p is None and instance.p is None:
+        raise InputError("p is missing: say how many sites to open")
+    return _arguments.whole_number("p", instance.p if p is None else p, 1)

@@ -124,7 +124,7 @@ def same_places(instance: Instance, name: str) -> Positions | None:
     axis, other = getattr(instance, f"_{name}"), getattr(instance, f"_{_OTHER[name]}")
     source = instance._source
     if isinstance(source, GraphSource):
-        if instance._placed and (instance._placed.client_snaps or instance._placed.site_snaps):
+        if instance._is_snapped:
             return None
     elif other.find(axis.at(np.zeros(1, np.int64)).tolist()[0]) is None:
         return None

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _arguments, _native
 from .._errors import InputError
-from .._instance import Instance
+from .._instance import Instance, as_p
 
 MINIMISES_RANK = dict(_native.formulations())
 """By formulation: whether its objective is the radius's rank."""
@@ -39,7 +39,4 @@ def bound_pair(bounds: Any) -> tuple[float, float]:
 
 
 def center_count(instance: Instance, p: object) -> int:
-    if p is None and instance.p is None:
-        raise InputError("p is missing: say how many sites to open")
-    count = _arguments.whole_number("p", instance.p if p is None else p, 1)
-    return min(count, instance.shape[1])
+    return min(as_p(instance, p), instance.shape[1])

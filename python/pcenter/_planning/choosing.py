@@ -11,8 +11,8 @@ import numpy as np
 
 from .. import _arguments
 from .._conditions import conditions_among
-from .._errors import InputError, Interrupted
-from .._instance import as_instance
+from .._errors import Interrupted
+from .._instance import as_instance, as_p
 from .._method import Method
 from .._outcome import infeasible, summarise
 from .._parameters import ALTERNATIVES, PARAMETERS
@@ -95,9 +95,7 @@ def alternatives(
     count = _arguments.whole_number("count", count, 1)
     within = _arguments.amount("within", within)
     instance = as_instance(instance)
-    if p is None and instance.p is None:
-        raise InputError("p is missing: say how many sites to open")
-    p = _arguments.whole_number("p", instance.p if p is None else p, 1)
+    p = as_p(instance, p)
     problem = Problem(instance, p, clock.control, **conditions_among(instance, locals()))
     how.check(problem)
     pool = Pool(problem, how, within)
