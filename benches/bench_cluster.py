@@ -13,9 +13,9 @@ import pytest
 import pcenter
 from benches.tools import timed, tsplib
 from pcenter import _native
-from pcenter._dispatch import Dispatcher
+from pcenter._model.problem import NO_SITES, Problem
 from pcenter._parameters import PARAMETERS, SHARING
-from pcenter._problem import NO_SITES, Problem
+from pcenter._runtime.dispatch import Dispatcher
 from tests.executors import dask_client
 
 CASES = [("u1817", 90), ("pcb3038", 30)]

@@ -8,11 +8,11 @@ import numpy as np
 import pcenter
 from benches.tools import timed, tsplib
 from pcenter import _engine, _native
-from pcenter._cover import Cover
-from pcenter._cover import highs as highs_prover
-from pcenter._highs import Verdict
-from pcenter._problem import Problem
-from pcenter._run import Run
+from pcenter._model.problem import Problem
+from pcenter._runtime.highs import Verdict
+from pcenter._runtime.run import Run
+from pcenter._variants.cover import Cover
+from pcenter._variants.cover import highs as highs_prover
 
 # Not u1817 with p = 80: neither prover is given the many minutes that its question takes.
 CASES = {

@@ -6,7 +6,7 @@ import pytest
 import pcenter
 from benches.tools import once, timed
 from benches.workloads import WORKLOADS
-from pcenter._ties import TieBreak
+from pcenter._variants.mean import TieBreak
 
 
 def solve(name, seed):

@@ -14,7 +14,7 @@ import geopandas
 import pandas as pd
 import pytest
 
-from pcenter._extras import EXTRAS
+from pcenter._base.extras import EXTRAS
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "examples/towns.csv"

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from pcenter import PCenterError, _native
-from pcenter._highs import Columns, Highs, Rows, Verdict
+from pcenter._runtime.highs import Columns, Highs, Rows, Verdict
 
 
 def rows_of(matrix, lower, upper=math.inf):

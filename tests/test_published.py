@@ -7,9 +7,9 @@ import pytest
 
 import pcenter
 from pcenter import _engine
-from pcenter._cover import Cover
-from pcenter._problem import NO_SITES, Problem
-from pcenter._run import Run
+from pcenter._model.problem import NO_SITES, Problem
+from pcenter._runtime.run import Run
+from pcenter._variants.cover import Cover
 from tests.data import expected, large_instance, shared
 
 SMALL = [

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 import pcenter
-from pcenter._cover.subproblem import CoverSubproblem
 from pcenter._engine import Outcome
+from pcenter._variants.cover.subproblem import CoverSubproblem
 
 RECORD = Path(__file__).with_name("work.json")
 GUARDED = ("rounds", "lp_solves", "nodes", "pivots", "steps")

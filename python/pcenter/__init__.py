@@ -10,8 +10,7 @@ import importlib as _importlib
 import typing as _typing
 
 from . import bounds
-from ._certificate import Certificate, Proven, verify
-from ._errors import (
+from ._base.errors import (
     CertificateError,
     InfeasibleError,
     InputError,
@@ -19,16 +18,17 @@ from ._errors import (
     PCenterError,
     PCenterWarning,
 )
+from ._certificate import Certificate, Proven, verify
 from ._instance import Instance
 from ._native import __version__
 from ._paper import Model, Reduction, formulate, reduce
+from ._planning.solving import solve
 from ._result import Result, Status
-from ._solve import solve
 from ._stats import Progress, Stats
 
 # These load on first use, to keep the import quick.
 _LAZY = {
-    "._io": ("read", "read_values"),
+    "._read": ("read", "read_values"),
     "._planning": (
         "Alternatives",
         "MinCentersResult",
@@ -41,7 +41,6 @@ _LAZY = {
 }
 
 if _typing.TYPE_CHECKING:
-    from ._io import read, read_values
     from ._planning import (
         Alternatives,
         MinCentersResult,
@@ -51,6 +50,7 @@ if _typing.TYPE_CHECKING:
         min_centers,
         sweep,
     )
+    from ._read import read, read_values
 else:
 
     def __getattr__(name: str) -> object:

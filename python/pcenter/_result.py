@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from ._base.types import Floats, Labels, Positions, Quota
 from ._certificate import Certificate
 from ._instance.labels import Axis, list_labels
 from ._instance.source import Coordinates
 from ._stats import Stats, relative_gap
-from ._types import Floats, Labels, Positions, Quota
 
 _CONDITIONAL = ("backups", "backup_distances", "loads", "mean_lower_bound")
 

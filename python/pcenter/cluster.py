@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _arguments
+from ._base import arguments
+from ._base.errors import InputError, PCenterWarning
+from ._base.extras import MissingExtraError, require
+from ._base.types import Floats, Positions
 from ._cluster import METRICS, Metric, packing_bound, solve_briefly
-from ._errors import InputError, PCenterWarning
-from ._extras import MissingExtraError, require
 from ._instance import Instance
 from ._planning import evaluate
+from ._planning.solving import solve
 from ._result import Result
-from ._solve import solve
-from ._types import Floats, Positions
 
 __all__ = ["KCenter"]
 
@@ -114,7 +114,7 @@ class KCenter(
         y
             Ignored.
         """
-        count = _arguments.whole_number("n_clusters", self.n_clusters, 1)
+        count = arguments.whole_number("n_clusters", self.n_clusters, 1)
         metric, X = self._metric(), self._validated(X, reset=True)
         is_precomputed = self.metric == "precomputed"
         if is_precomputed and X.shape[0] != X.shape[1]:
@@ -170,13 +170,13 @@ class KCenter(
         return tags
 
     def _metric(self) -> Metric:
-        return METRICS[_arguments.one_of("metric", self.metric, list(METRICS))]
+        return METRICS[arguments.one_of("metric", self.metric, list(METRICS))]
 
     def _threads(self) -> int:
         jobs = 1 if self.n_jobs is None else self.n_jobs
         if isinstance(jobs, bool) or not isinstance(jobs, numbers.Integral) or jobs == 0:
             raise InputError(f"n_jobs must be None or an integer other than 0, not {jobs!r}")
-        return int(jobs) if jobs > 0 else max(_arguments.thread_count(None) + 1 + int(jobs), 1)
+        return int(jobs) if jobs > 0 else max(arguments.thread_count(None) + 1 + int(jobs), 1)
 
     def _validated(self, X: Any, reset: bool) -> NDArray[Any]:
         rows: NDArray[Any] = _validation.validate_data(
@@ -187,7 +187,7 @@ class KCenter(
         return rows
 
     def _solve(self, instance: Instance, count: int) -> Result:
-        gap, threads = _arguments.non_negative("gap", self.gap), self._threads()
+        gap, threads = arguments.non_negative("gap", self.gap), self._threads()
         if self.metric == "cosine" and gap < 1:
             # The solver's gap is that of the chords: 1 - sqrt(1 - gap).
             gap /= 1 + (1 - gap) ** 0.5

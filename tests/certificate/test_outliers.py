@@ -10,7 +10,7 @@ import pytest
 import pcenter
 from pcenter import CertificateError
 from pcenter._engine import Outcome
-from pcenter._outliers.subproblem import PartialSubproblem
+from pcenter._variants.outliers.subproblem import PartialSubproblem
 from tests.certificate.fuzzer import Fuzzer
 from tests.engine.test_provers import random_covers
 from tests.planning.reference import best, random_case

@@ -11,7 +11,7 @@ import pcenter
 from pcenter import CertificateError, InfeasibleError, InputError, Instance
 from pcenter._certificate.parse import parse
 from pcenter._engine import Outcome
-from pcenter._outliers.subproblem import PartialSubproblem
+from pcenter._variants.outliers.subproblem import PartialSubproblem
 from tests.certificate import test_outliers
 from tests.certificate.veripb import accepts
 from tests.cli.conftest import folder, run  # noqa: F401

@@ -7,11 +7,11 @@ import pytest
 
 import pcenter
 from pcenter import Instance, _native
-from pcenter._cover.local import LocalSearch
-from pcenter._cover.subproblem import CoverSubproblem
 from pcenter._engine.dual import BranchingSearch, LpSearch
+from pcenter._model.problem import NO_SITES, Problem
 from pcenter._parameters import PARAMETERS
-from pcenter._problem import NO_SITES, Problem
+from pcenter._variants.cover.local import LocalSearch
+from pcenter._variants.cover.subproblem import CoverSubproblem
 from tests.planning.reference import best, check, random_conditions
 
 EAGER = {

@@ -10,7 +10,7 @@ from pcenter._engine import Outcome
 from pcenter._engine.dual import BranchingSearch
 from pcenter._engine.schedule import Activity, work_until_closed
 from pcenter._parameters import PARAMETERS
-from pcenter._run import Run
+from pcenter._runtime.run import Run
 
 
 @pytest.mark.parametrize("can_branch", [True, False])

@@ -7,9 +7,9 @@ import scipy.sparse
 import pcenter
 from pcenter import _native
 from pcenter._certificate import Part, Refutation, certify
-from pcenter._cover import highs
 from pcenter._engine import RecordedSteps
-from pcenter._problem import NO_SITES, Problem
+from pcenter._model.problem import NO_SITES, Problem
+from pcenter._variants.cover import highs
 
 
 def fewest_sites(covers):

@@ -15,9 +15,9 @@ import scipy.sparse
 
 import pcenter
 from pcenter import _native
-from pcenter._checkpoint import file
-from pcenter._problem import Problem
-from pcenter._run import Run
+from pcenter._model.problem import Problem
+from pcenter._runtime.run import Run
+from pcenter._search.checkpoint import file
 from tests.long_runs.cases import CONDITIONS, P, assert_proven, matrix
 
 

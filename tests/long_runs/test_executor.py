@@ -12,8 +12,8 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 import pytest
 
 import pcenter
-from pcenter._cover import CoverSubproblem
 from pcenter._parameters import SHARING
+from pcenter._variants.cover import CoverSubproblem
 from tests.executors import Crashing, Stalled, dask_client
 from tests.long_runs.cases import CONDITIONS, P, assert_proven, matrix
 

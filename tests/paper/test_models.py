@@ -8,8 +8,8 @@ import pytest
 import swiglpk as glpk
 
 import pcenter
-from pcenter._highs import Columns, Rows
 from pcenter._paper.program import dual_bound
+from pcenter._runtime.highs import Columns, Rows
 from tests.brute import least_radius, random_matrix
 from tests.paper.cases import FORMULATIONS, gapped_matrix, random_bounds
 

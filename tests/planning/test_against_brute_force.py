@@ -8,11 +8,11 @@ import pytest
 import pcenter
 from pcenter import _native
 from pcenter._engine import Outcome
-from pcenter._outliers import Outliers
-from pcenter._outliers.subproblem import PartialSubproblem
+from pcenter._model.problem import Problem
 from pcenter._parameters import PARAMETERS
-from pcenter._problem import Problem
-from pcenter._ties import TieBreak
+from pcenter._variants.mean import TieBreak
+from pcenter._variants.outliers import Outliers
+from pcenter._variants.outliers.subproblem import PartialSubproblem
 from tests.planning.reference import best, check, choices, measure, random_case
 
 

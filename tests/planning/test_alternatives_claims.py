@@ -11,12 +11,12 @@ import pytest
 import pcenter
 from pcenter import InputError, _engine, _native
 from pcenter._engine import Outcome
-from pcenter._method import Method
+from pcenter._model.problem import Problem
 from pcenter._parameters import ALTERNATIVES, PARAMETERS
 from pcenter._planning.choosing import _Search
 from pcenter._planning.pool import Plan, Pool
 from pcenter._planning.proofs import exhaust
-from pcenter._problem import Problem
+from pcenter._search.method import Method
 from tests.planning.test_alternatives import KINDS, cases, check_claims, route  # noqa: F401
 from tests.planning.test_kinds import instance_of
 from tests.planning.test_stopping import HARD, interrupted, is_true_to_its_centers

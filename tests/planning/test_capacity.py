@@ -9,14 +9,14 @@ import pytest
 
 import pcenter
 from pcenter import _native
-from pcenter._capacity.highs import PlanMilp
-from pcenter._capacity.subproblem import CapacitySubproblem
-from pcenter._conditions import conditions
 from pcenter._engine import Outcome
-from pcenter._loads import candidates
+from pcenter._model.conditions import conditions
+from pcenter._model.loads import candidates
+from pcenter._model.problem import Problem
 from pcenter._parameters import CAPACITY, PARAMETERS
-from pcenter._problem import Problem
-from pcenter._run import Run
+from pcenter._runtime.run import Run
+from pcenter._variants.capacity.highs import PlanMilp
+from pcenter._variants.capacity.subproblem import CapacitySubproblem
 from tests.brute import random_matrix
 from tests.planning.reference import choices, random_conditions
 

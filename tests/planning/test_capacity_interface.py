@@ -113,7 +113,7 @@ def test_large_clusters_get_a_valid_plan():
 
 def test_a_plain_run_does_not_import_the_variant():
     script = "import pcenter, sys; pcenter.solve([[1]], 1)\n"
-    script += "assert 'pcenter._capacity' not in sys.modules"
+    script += "assert 'pcenter._variants.capacity' not in sys.modules"
     subprocess.run([sys.executable, "-c", script], check=True)
 
 

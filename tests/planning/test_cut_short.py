@@ -8,13 +8,13 @@ import pytest
 
 import pcenter
 from pcenter import _native
-from pcenter._capacity.highs import PlanMilp
-from pcenter._highs import Answer, Highs, Verdict
-from pcenter._loads import candidates
-from pcenter._outliers import highs
-from pcenter._problem import Problem
-from pcenter._run import Run
-from pcenter._ties import TieBreak
+from pcenter._model.loads import candidates
+from pcenter._model.problem import Problem
+from pcenter._runtime.highs import Answer, Highs, Verdict
+from pcenter._runtime.run import Run
+from pcenter._variants.capacity.highs import PlanMilp
+from pcenter._variants.mean import TieBreak
+from pcenter._variants.outliers import highs
 from tests.planning import reference, test_capacity, test_multicover
 
 

@@ -6,10 +6,10 @@ from scipy import optimize, sparse
 
 import pcenter
 from pcenter import _native
-from pcenter._highs import Columns, Highs
-from pcenter._outliers.budget import one_row, solve_within
 from pcenter._parameters import PARAMETERS
-from pcenter._run import Run
+from pcenter._runtime.highs import Columns, Highs
+from pcenter._runtime.run import Run
+from pcenter._variants.outliers.budget import one_row, solve_within
 from tests.planning.reference import measure
 
 
@@ -73,7 +73,7 @@ def test_a_solution_that_fits_only_within_tolerances_is_cut_off(allowed, left_ou
 
 
 def test_a_model_too_large_falls_back_on_local_search(monkeypatch):
-    monkeypatch.setattr("pcenter._ties.TieBreak._new_bound", lambda self: None)
+    monkeypatch.setattr("pcenter._variants.mean.TieBreak._new_bound", lambda self: None)
     instance = pcenter.Instance.from_points(np.random.default_rng(0).random((2500, 2)))
     plain = pcenter.solve(instance, 3, gap=0.2, threads=1)
     result = pcenter.solve(instance, 3, gap=0.2, threads=1, tie_break="mean")
@@ -83,7 +83,7 @@ def test_a_model_too_large_falls_back_on_local_search(monkeypatch):
 
 
 def test_local_search_ends_where_no_swap_helps(monkeypatch):
-    monkeypatch.setattr("pcenter._ties.TieBreak._prove", lambda self, radius: False)
+    monkeypatch.setattr("pcenter._variants.mean.TieBreak._prove", lambda self, radius: False)
     rng = np.random.default_rng(1)
     for allowed in (0, 4, 9):
         D = rng.integers(0, 9, (30, 16)).astype(float)

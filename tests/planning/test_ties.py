@@ -8,7 +8,7 @@ import pytest
 import pcenter
 from pcenter import _native
 from pcenter._parameters import PARAMETERS
-from pcenter._ties import TieBreak
+from pcenter._variants.mean import TieBreak
 from tests.planning.reference import best, check, choices, measure, random_case, random_conditions
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import pcenter
-from pcenter._checkpoint import file
+from pcenter._search.checkpoint import file
 from tests.long_runs import cases
 from tests.stored.samples import CERTIFIED, UNCERTIFIED, P, instances
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._types import Floats, Positions
+from .._base.types import Floats, Positions
 
 _DIGITS = 24
 

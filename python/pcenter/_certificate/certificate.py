@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import PCenterWarning
-from .._files import PathLike, replacing
-from .._types import Floats, Positions, Quota
+from .._base.errors import PCenterWarning
+from .._base.files import PathLike, replacing
+from .._base.types import Floats, Positions, Quota
 
 if TYPE_CHECKING:
-    from .._problem import Problem
+    from .._model.problem import Problem
 
 FORMAT = "pcenter-certificate"
 VERSION = 2

@@ -19,9 +19,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._conditions import own_sites
-from .._errors import CertificateError, InputError
-from .._types import Floats, Positions
+from .._base.errors import CertificateError, InputError
+from .._base.types import Floats, Positions
+from .._model.conditions import own_sites
 from .allowance import Allowance
 from .certificate import Certificate, Refutation
 from .coverage import Coverage

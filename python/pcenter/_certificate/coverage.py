@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._errors import CertificateError
-from .._types import Positions
+from .._base.errors import CertificateError
+from .._base.types import Positions
 from .data import Mask
 from .tree import Row
 

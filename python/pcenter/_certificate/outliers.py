@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import CertificateError
-from .._types import Positions
+from .._base.errors import CertificateError
+from .._base.types import Positions
 from .allowance import Allowance, penalties
 from .certificate import Certificate, Part, Partial, Refutation
 from .claims import free_sites, rows_of

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .._conditions import MOST_BACKUP
-from .._errors import CertificateError, InputError
-from .._types import Floats, Positions
+from .._base.errors import CertificateError, InputError
+from .._base.types import Floats, Positions
+from .._model.conditions import MOST_BACKUP
 from .certificate import FORMAT, VERSION, Certificate, Part, Partial, Refutation, Steps
 from .reader import read_document
 from .steps import LARGEST_INTEGER, HeldSteps, SpooledSteps, integers, parse_step

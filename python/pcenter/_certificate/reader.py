@@ -12,8 +12,8 @@ from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import IO, Any
 
-from .._errors import CertificateError, InputError
-from .._files import PathLike
+from .._base.errors import CertificateError, InputError
+from .._base.files import PathLike
 from .steps import SpooledSteps
 
 # Proofs compress about threefold. Text that expands far more is there to exhaust memory.

@@ -10,8 +10,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from .._errors import CertificateError, InputError
-from .._types import Positions
+from .._base.errors import CertificateError, InputError
+from .._base.types import Positions
 from .certificate import VERSION, Step, Steps
 
 LARGEST_INTEGER = 2**32 - 1

@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import CertificateError
-from .._types import Positions
+from .._base.errors import CertificateError
+from .._base.types import Positions
 from .certificate import Step, Steps
 
 SCALE = 2**20

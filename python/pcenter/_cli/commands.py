@@ -12,18 +12,18 @@ from typing import Any
 
 import pcenter
 
-from .. import _io
+from .. import _read as _io
+from .._base.errors import CertificateError, InputError, Interrupted, PCenterError
 from .._certificate.check import Proven, check
 from .._certificate.parse import loaded
 from .._certificate.veripb import file_names, write_veripb
-from .._errors import CertificateError, InputError, Interrupted, PCenterError
-from .._progress import WithTrees
 from .._report import text
 from .._report.choices import Choices
 from .._report.comparison import Comparison
 from .._report.plan import Context, Plan
 from .._report.summary import Subject
 from .._result import Status
+from .._runtime.progress import WithTrees
 from .._stats import Progress, TreeProgress
 from . import quotas, summary, today, values
 from .console import Console

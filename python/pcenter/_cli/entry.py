@@ -7,8 +7,14 @@ import re
 import warnings
 from collections.abc import Sequence
 
-from .._errors import CertificateError, InfeasibleError, InputError, PCenterError, PCenterWarning
-from .._extras import MissingExtraError
+from .._base.errors import (
+    CertificateError,
+    InfeasibleError,
+    InputError,
+    PCenterError,
+    PCenterWarning,
+)
+from .._base.extras import MissingExtraError
 from .commands import COMMANDS, Exit
 from .console import Console
 from .parser import UsageError, build_parser

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
-from .._files import replacing
+from .._base.errors import InputError
+from .._base.files import replacing
 from .._instance import Instance
 from .._instance.layers import is_placed, system_of
-from .._io import OPTIONS, read_layer
+from .._read import OPTIONS, read_layer
 from .._report import layers, page, plots, writers
 from .._report.choices import Choices
 from .._report.plan import Context, Plan

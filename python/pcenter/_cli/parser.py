@@ -7,8 +7,8 @@ import difflib
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .._io import OPTIONS
 from .._native import __version__
+from .._read import OPTIONS
 from . import values
 
 _EXAMPLES = """\

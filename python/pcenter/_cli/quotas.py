@@ -8,8 +8,8 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
 
-from .. import _io
-from .._errors import InfeasibleError, InputError
+from .. import _read as _io
+from .._base.errors import InfeasibleError, InputError
 from .._report import text
 from . import values
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import pcenter
 
-from .._errors import InfeasibleError, InputError
-from .._io import Reading
+from .._base.errors import InfeasibleError, InputError
+from .._read import Reading
 from .._report.plan import Plan, Today
 from .._result import Status
 from . import values

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .._instance.labels import Axis
 
 _MOST_PS = 100_000

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from .._base.errors import InputError
+from .._base.types import Floats
 from .._instance import Instance
-from .._types import Floats
 
 _EARTH_RADIUS = 6371.0088
 # A 32-bit π/2 lies this little beyond the pole.

@@ -7,12 +7,12 @@ import threading
 import numpy as np
 
 from .._instance import Instance
-from .._method import Method
-from .._outcome import conclude
+from .._model.problem import NO_SITES, Problem
 from .._parameters import PARAMETERS
 from .._planning import evaluate
-from .._problem import NO_SITES, Problem
 from .._result import Result
+from .._search.method import Method
+from .._search.outcome import conclude
 
 
 def solve_briefly(instance: Instance, p: int, gap: float, threads: int | None, seed: int) -> Result:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 from .._parameters import PARAMETERS
-from .._run import Run
+from .._runtime.run import Run
 from .._stats import relative_gap
 from .primal import PrimalSearch
 from .rows import RowGeneration

@@ -7,9 +7,9 @@ from contextlib import closing, suppress
 from typing import Protocol
 
 from .. import _native
+from .._base.types import Positions
 from .._parameters import PARAMETERS
-from .._run import Run
-from .._types import Positions
+from .._runtime.run import Run
 from .dual import BranchingSearch, LpSearch
 from .primal import Heuristic, PrimalSearch, between
 from .rows import RowGeneration

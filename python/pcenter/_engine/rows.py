@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from .._parameters import PARAMETERS
-from .._run import Run
+from .._runtime.run import Run
 from .variant import Outcome, Subproblem, Variant
 
 

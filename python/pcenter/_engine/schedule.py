@@ -6,7 +6,7 @@ import math
 from abc import ABC, abstractmethod
 
 from .._parameters import PARAMETERS
-from .._run import Run
+from .._runtime.run import Run
 
 
 class Activity(ABC):

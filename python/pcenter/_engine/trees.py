@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import _native
+from .._base.types import Positions
 from .._certificate import Step
 from .._parameters import PARAMETERS
-from .._run import Run
-from .._types import Positions
+from .._runtime.run import Run
 
 
 def branch(

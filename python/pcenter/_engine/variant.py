@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from typing import Protocol
 
 from .. import _native
+from .._base.types import Positions
 from .._certificate import Refutation
-from .._types import Positions
 
 
 class Outcome(enum.Enum):

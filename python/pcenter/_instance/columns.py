@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .._types import Floats
+from .._base.errors import InputError
+from .._base.types import Floats
 
 
 def as_numpy(column: Any) -> NDArray[Any]:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, PCenterError
-from .._extras import MissingExtraError, require
-from .._types import Floats
+from .._base.errors import InputError, PCenterError
+from .._base.extras import MissingExtraError, require
+from .._base.types import Floats
 
 # EPSG's codes of degrees on WGS 84 and ETRS89, and on the datums of North America, Australia,
 # New Zealand, South America, Japan and China.

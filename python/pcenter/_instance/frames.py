@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._types import Floats, Labels
+from .._base.errors import InputError
+from .._base.types import Floats, Labels
 from . import vocabulary
 from .crs import WGS84, Crs, defined
 from .labels import Axis, list_labels

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _arguments, _native
-from .._errors import InputError
-from .._types import Floats, Positions
+from .. import _native
+from .._base import arguments
+from .._base.errors import InputError
+from .._base.types import Floats, Positions
 from .source import Coordinates, Source, Streets
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ class GraphSource(Source):
         sites: Any = None,
         ground: Ground | None = None,
     ) -> None:
-        self.directed = _arguments.flag("directed", directed)
+        self.directed = arguments.flag("directed", directed)
         self.kind = "directed graph" if directed else "graph"
         if not 0 < num_nodes < 2**32 - 1:
             raise InputError(f"the graph has {num_nodes} nodes; it needs 1 to 2**32 - 2")
@@ -45,7 +46,7 @@ class GraphSource(Source):
         lengths = np.asarray(lengths, np.float64)
         for edge in np.flatnonzero(lengths < 0)[:1]:
             raise InputError(f"edge {edge} has the negative length {lengths[edge]}")
-        if _arguments.one_of("travel", travel, ("to_site", "from_site")) == "from_site":
+        if arguments.one_of("travel", travel, ("to_site", "from_site")) == "from_site":
             tails, heads = heads, tails
         passable = np.isfinite(lengths)
         self.tails = np.asarray(tails, np.int64)[passable]

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments
-from .._errors import InputError
-from .._types import Floats, Labels
+from .._base import arguments
+from .._base.errors import InputError
+from .._base.types import Floats, Labels
 from .labels import Axis
 from .matrix import MatrixSource
 from .places import is_geometry, latlon_source, points_source
@@ -284,4 +284,4 @@ def as_p(instance: Instance, p: Any) -> int:
     """The number of centers that was asked for, or else the one in the instance's file."""
     if p is None and instance.p is None:
         raise InputError("p is missing: say how many sites to open")
-    return _arguments.whole_number("p", instance.p if p is None else p, 1)
+    return arguments.whole_number("p", instance.p if p is None else p, 1)

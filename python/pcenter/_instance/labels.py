@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._types import Floats, Labels, Positions
+from .._base.errors import InputError
+from .._base.types import Floats, Labels, Positions
 from .columns import as_numpy
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._types import Floats, Labels
+from .._base.errors import InputError
+from .._base.types import Floats, Labels
 from .crs import WGS84, Crs, defined, named
 from .routes import warn
 from .source import Coordinates

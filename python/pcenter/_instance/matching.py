@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import InputError
-from .._types import Positions
+from .._base.errors import InputError
+from .._base.types import Positions
 from . import vocabulary
 from .labels import Axis, key, list_labels, spelling_hint
 from .names import has_bare_numbers

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from .._errors import InputError
+from .._base.errors import InputError
 from .columns import as_minutes, as_numpy, holds_durations, is_duration
 from .source import Source
 

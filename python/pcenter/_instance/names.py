@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Labels
+from .._base.types import Labels
 from .labels import Axis
 from .vocabulary import rank_as_name
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments
-from .._errors import InputError, PCenterError
-from .._types import Floats, Positions
+from .._base import arguments
+from .._base.errors import InputError, PCenterError
+from .._base.types import Floats, Positions
 from . import routes
 from .crs import WGS84, Crs, defined, named
 from .frames import points_to_snap, system_of_frame
@@ -46,7 +46,7 @@ def graph_source(
     graph: Any, weight: Any, clients: Any, sites: Any, directed: bool | None, travel: str
 ) -> tuple[GraphSource, tuple[Any, Any], dict[str, Layer]]:
     """The source, the labels of its clients and sites, and the points still to be snapped."""
-    directed = None if directed is None else _arguments.flag("directed", directed)
+    directed = None if directed is None else arguments.flag("directed", directed)
     if hasattr(graph, "is_directed") and hasattr(graph, "is_multigraph"):
         network = _from_networkx(graph, weight)
         if directed and not network.directed:

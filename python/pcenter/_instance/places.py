@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _arguments
-from .._errors import InputError
-from .._types import Floats
+from .._base import arguments
+from .._base.errors import InputError
+from .._base.types import Floats
 from .columns import as_numpy
 from .matrix import from_frame, from_lists, is_number, is_rounded, not_a_number
 from .points import PLAIN_METRICS, PointSource, check_degrees, look_like_degrees
@@ -17,7 +17,7 @@ from .routes import warn
 
 
 def points_source(points: Any, sites: Any, metric: str) -> tuple[PointSource, Any, Any]:
-    _arguments.one_of("metric", metric, PLAIN_METRICS)
+    arguments.one_of("metric", metric, PLAIN_METRICS)
     crs = crs_of(points)
     if crs is None:
         crs = crs_of(sites)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments, _native
-from .._errors import InputError
-from .._types import Floats
+from .. import _native
+from .._base import arguments
+from .._base.errors import InputError
+from .._base.types import Floats
 from .source import Coordinates, Source
 
 PLAIN_METRICS = ("euclidean", "manhattan", "chebyshev")
@@ -32,7 +33,7 @@ class PointSource(Source):
     """
 
     def __init__(self, clients: Floats, sites: Floats | None, metric: str) -> None:
-        self.metric = _arguments.one_of("metric", metric, [*PLAIN_METRICS, *_DIMENSIONS])
+        self.metric = arguments.one_of("metric", metric, [*PLAIN_METRICS, *_DIMENSIONS])
         self.kind = f"{metric} distance"
         self.clients = _checked("points", clients, metric)
         self.sites = None if sites is None else _checked("sites", sites, metric)
@@ -52,7 +53,7 @@ class PointSource(Source):
         return self.metric, self.clients, self.sites
 
     def load(self) -> _native.Distances:
-        control = _native.Control(None, _arguments.thread_count(None))
+        control = _native.Control(None, arguments.thread_count(None))
         return _native.points(self.clients, self.sites, self.metric, control)
 
     @property

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._types import Floats, Positions
+from .._base.errors import InputError
+from .._base.types import Floats, Positions
 from .graph import GraphSource
 from .labels import Axis, list_labels, spelling_hint
 from .layers import (

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .._types import Floats
+from .._base.errors import InputError
+from .._base.types import Floats
 from .labels import list_labels
 from .vocabulary import (
     is_client,

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from .._errors import InputError, PCenterWarning
-from .._types import Floats, Positions
+from .._base.errors import InputError, PCenterWarning
+from .._base.types import Floats, Positions
 from .matrix import MatrixSource, as_marker
 from .roles import Codes
 from .source import Source

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _arguments, _native
-from .._errors import InputError
-from .._types import Floats, Positions
+from .. import _native
+from .._base import arguments
+from .._base.errors import InputError
+from .._base.types import Floats, Positions
 from .crs import WGS84, Crs, distorts
 from .graph import GraphSource
 from .labels import Axis, list_labels
@@ -98,7 +99,7 @@ def _measured(rows: Floats, crs: Crs | None, network: Layer) -> tuple[Floats, Fl
 
 def _nearest(points: Floats, places: Floats, metric: str) -> tuple[Positions, Floats]:
     """The nearest of `places` to each point, and how far it is: on the globe, in metres."""
-    control = _native.Control(None, _arguments.thread_count(None))
+    control = _native.Control(None, arguments.thread_count(None))
     every = np.arange(len(places), dtype=np.int64)
     slots, distances = PointSource(points, places, metric).native.nearest(every, control)
     return slots, distances * 1000 if metric == "great-circle" else distances

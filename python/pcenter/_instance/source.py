@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _arguments, _native
-from .._types import Floats, Labels, Positions
+from .. import _native
+from .._base import arguments
+from .._base.types import Floats, Labels, Positions
 
 if TYPE_CHECKING:
     from .crs import Crs
@@ -97,7 +98,7 @@ class Source:
 
     def rows(self, clients: Positions) -> Floats:
         """The distances from some clients to every site. The caller waits, and hears Ctrl-C."""
-        native, control = self.native, _native.Control(None, _arguments.thread_count(None))
+        native, control = self.native, _native.Control(None, arguments.thread_count(None))
         outcome: list[Floats | BaseException] = []
 
         def work() -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from .._errors import InputError
+from .._base.errors import InputError
 from .matrix import as_marker, cell_name, check_shape, first_inexact, inexact, negative
 from .source import Source
 

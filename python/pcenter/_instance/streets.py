@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import require
-from .._types import Floats, Positions
+from .._base.extras import require
+from .._base.types import Floats, Positions
 from .crs import Crs
 from .layers import is_placed
 from .source import Streets

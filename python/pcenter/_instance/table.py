@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .._types import Floats
+from .._base.errors import InputError
+from .._base.types import Floats
 from . import durations, routes
 from .columns import as_minutes, as_numpy, holds_durations
 from .matrix import as_marker, is_marker, is_number, is_rounded

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments, _native
-from .._errors import InputError
+from .. import _native
+from .._base import arguments
+from .._base.errors import InputError
 from .._instance import Instance, as_p
 
 MINIMISES_RANK = dict(_native.formulations())
@@ -21,7 +22,7 @@ def formulation_name(formulation: object) -> str:
         return "CP1"
     if isinstance(formulation, str) and formulation.upper() in MINIMISES_RANK:
         return formulation.upper()
-    return _arguments.one_of("formulation", formulation, list(MINIMISES_RANK))
+    return arguments.one_of("formulation", formulation, list(MINIMISES_RANK))
 
 
 def bound_pair(bounds: Any) -> tuple[float, float]:
@@ -31,8 +32,8 @@ def bound_pair(bounds: Any) -> tuple[float, float]:
     pair = tuple(bounds) if ordered else ()
     if len(pair) != 2:
         raise InputError(f"bounds must be a pair (lb, ub), not {bounds!r}")
-    lower = _arguments.finite("lb in bounds", pair[0])
-    upper = _arguments.non_negative("ub in bounds", pair[1])
+    lower = arguments.finite("lb in bounds", pair[0])
+    upper = arguments.non_negative("ub in bounds", pair[1])
     if lower > upper:
         raise InputError(f"bounds must have lb <= ub, not ({lower!r}, {upper!r})")
     return lower, upper

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from .._errors import InputError
+from .._base.errors import InputError
 
 _MOST_INDICES = 2**31 - 1
 _ADVICE = 'method="auto" needs no such model'

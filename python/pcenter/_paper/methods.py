@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from .. import _engine, _native
-from .._cover import Cover
-from .._errors import PCenterError
-from .._highs import NO_HEURISTICS, Verdict
-from .._problem import NO_SITES, Problem
-from .._run import Run
-from .._types import Floats, Positions
+from .._base.errors import PCenterError
+from .._base.types import Floats, Positions
+from .._model.problem import NO_SITES, Problem
+from .._runtime.highs import NO_HEURISTICS, Verdict
+from .._runtime.run import Run
+from .._variants.cover import Cover
 from . import limits, ranking
 from .arguments import bound_pair, formulation_name
 from .program import Program

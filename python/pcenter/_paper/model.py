@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from .. import _native
-from .._errors import InputError
-from .._files import PathLike, replacing
+from .._base.errors import InputError
+from .._base.files import PathLike, replacing
+from .._base.types import Floats
 from .._instance import as_instance
-from .._types import Floats
 from . import limits, ranking
 from .arguments import MINIMISES_RANK, bound_pair, center_count, formulation_name
 from .program import Program

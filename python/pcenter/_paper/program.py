@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from .. import _native
-from .._errors import PCenterError
-from .._highs import Columns, Highs, Rows, Verdict
-from .._types import Floats
+from .._base.errors import PCenterError
+from .._base.types import Floats
+from .._runtime.highs import Columns, Highs, Rows, Verdict
 from . import limits
 
 _LEAST_BATCH = 30

@@ -9,11 +9,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from .. import _arguments, _native
+from .. import _native
+from .._base import arguments
+from .._base.types import Floats
 from .._instance import Instance
-from .._problem import Problem
-from .._run import Run
-from .._types import Floats
+from .._model.problem import Problem
+from .._runtime.run import Run
 from . import limits
 
 T = TypeVar("T")
@@ -21,7 +22,7 @@ T = TypeVar("T")
 
 def interruptibly(work: Callable[[_native.Control], T]) -> T:
     """The value of `work`, computed so that Ctrl-C is heard meanwhile."""
-    run = Run(None, _arguments.thread_count(None))
+    run = Run(None, arguments.thread_count(None))
     values: list[T] = []
     run.execute(lambda: values.append(work(run.control)))
     if run.interrupted:

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments
-from .._conditions import conditions_among
-from .._errors import Interrupted
+from .._base import arguments
+from .._base.errors import Interrupted
 from .._instance import as_instance, as_p
-from .._method import Method
-from .._outcome import infeasible, summarise
+from .._model.conditions import conditions_among
+from .._model.problem import Problem
 from .._parameters import ALTERNATIVES, PARAMETERS
-from .._problem import Problem
-from .._progress import Watcher, watching
 from .._result import Result, Status
-from .._run import Run
+from .._runtime.progress import Watcher, watching
+from .._runtime.run import Run
+from .._search.method import Method
+from .._search.outcome import infeasible, summarise
 from .._stats import Stats, combine
 from .diversity import diversify
 from .plans import Alternatives
@@ -90,10 +90,10 @@ def alternatives(
     )
     """
     how = Method(0.0, threads, seed, prover=prover)
-    time_limit = _arguments.seconds(time_limit)
+    time_limit = arguments.seconds(time_limit)
     clock = how.new_run(time_limit)
-    count = _arguments.whole_number("count", count, 1)
-    within = _arguments.amount("within", within)
+    count = arguments.whole_number("count", count, 1)
+    within = arguments.amount("within", within)
     instance = as_instance(instance)
     p = as_p(instance, p)
     problem = Problem(instance, p, clock.control, **conditions_among(instance, locals()))
@@ -200,7 +200,7 @@ class _Search:
         problem, clock = self._pool.problem, self._clock
         run = self._begin(plan, 0.0 if clock.interrupted else clock.control.remaining)
         if problem.capacity is not None and not run.closed:
-            from .._capacity import assign_initial
+            from .._variants.capacity import assign_initial
 
             # Its assignment only had to reach the limit.
             run.execute(lambda: assign_initial(problem, run, plan.centers))

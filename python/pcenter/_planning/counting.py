@@ -10,21 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments, _engine, _native
-from .._conditions import conditions_among
-from .._errors import InfeasibleError, Interrupted, PCenterError
+from .. import _engine, _native
+from .._base import arguments
+from .._base.errors import InfeasibleError, Interrupted, PCenterError
+from .._base.types import Floats, Labels, Positions
 from .._instance import as_instance
 from .._instance.labels import list_labels
-from .._loads import assigned_costs, candidates, final_assignment, obstacle, overload
-from .._method import Method
-from .._multicover import refuse_short_quotas
-from .._outcome import describe
+from .._model.conditions import conditions_among
+from .._model.loads import assigned_costs, candidates, final_assignment, obstacle, overload
+from .._model.multicover import refuse_short_quotas
+from .._model.problem import NO_SITES, Problem
 from .._parameters import PARAMETERS
-from .._problem import NO_SITES, Problem
 from .._result import Result, Status
-from .._run import Run
+from .._runtime.run import Run
+from .._search.method import Method
+from .._search.outcome import describe
 from .._stats import Stats, combine, relative_gap
-from .._types import Floats, Labels, Positions
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -201,8 +202,8 @@ def min_centers(
     MinCentersResult(status='optimal', p=1, lower_bound=1, radius=5.0, centers=[1])
     """
     how = Method(gap, threads, seed, prover=prover)
-    clock = how.new_run(_arguments.seconds(time_limit))
-    radius = _arguments.finite("radius", radius)
+    clock = how.new_run(arguments.seconds(time_limit))
+    radius = arguments.finite("radius", radius)
     instance = as_instance(instance)
     given = conditions_among(instance, locals())
     problem = Problem(instance, instance.shape[1], clock.control, **given)

@@ -10,10 +10,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._base.types import Floats, Positions
+from .._model.problem import NO_SITES
 from .._parameters import ALTERNATIVES
-from .._problem import NO_SITES
-from .._run import Run
-from .._types import Floats, Positions
+from .._runtime.run import Run
 from .pool import Plan, Pool
 
 _BLOCK_CELLS = 1 << 22

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments
-from .._conditions import conditions_among
-from .._errors import InputError, Interrupted
+from .._base import arguments
+from .._base.errors import InputError, Interrupted
+from .._base.types import Positions
 from .._instance import as_instance
-from .._method import Method
-from .._multicover import unmet_quota
-from .._outcome import describe, infeasible, refuse_overflow, summarise
-from .._problem import NO_SITES, Problem
+from .._model.conditions import conditions_among
+from .._model.multicover import unmet_quota
+from .._model.problem import NO_SITES, Problem
 from .._result import Result, Status
-from .._run import Run
-from .._types import Positions
+from .._runtime.run import Run
+from .._search.method import Method
+from .._search.outcome import describe, infeasible, refuse_overflow, summarise
 
 
 def evaluate(
@@ -77,7 +77,7 @@ def evaluate(
     Result(status='evaluated', radius=9.0, lower_bound=0.0, centers=[0])
     """
     how = Method(0.0, threads, 0)
-    run = how.new_run(_arguments.seconds(time_limit))
+    run = how.new_run(arguments.seconds(time_limit))
     instance = as_instance(instance)
     given = conditions_among(instance, locals())
     sites = np.union1d(instance._sites.select("centers", centers), given["fixed"])

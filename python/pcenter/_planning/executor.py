@@ -11,8 +11,8 @@ from typing import Any, Generic, TypeVar
 
 from .. import _native
 from .._instance import Instance
-from .._method import Method
-from .._stopping import StopSignal
+from .._runtime.stopping import StopSignal
+from .._search.method import Method
 from .sweep_state import Record, SweepState
 
 _T = TypeVar("_T")

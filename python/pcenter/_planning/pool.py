@@ -10,13 +10,13 @@ from fractions import Fraction
 import numpy as np
 
 from .. import _engine, _native
+from .._base.errors import PCenterError
+from .._base.types import Floats, Positions
 from .._engine import Outcome
-from .._errors import PCenterError
-from .._method import Method
+from .._model.problem import NO_SITES, Problem
 from .._parameters import ALTERNATIVES
-from .._problem import NO_SITES, Problem
-from .._run import Run, steps
-from .._types import Floats, Positions
+from .._runtime.run import Run, steps
+from .._search.method import Method
 
 
 def widened(radius: float, within: float) -> float:

@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
+from .._base.types import Positions
 from .._engine import Outcome
+from .._model.problem import NO_SITES
 from .._parameters import ALTERNATIVES
-from .._problem import NO_SITES
-from .._run import Run
-from .._types import Positions
+from .._runtime.run import Run
 from .pool import Plan, Pool
 
 

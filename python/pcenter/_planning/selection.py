@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from .. import _native
+from .._base.types import Floats
 from .._parameters import ALTERNATIVES
-from .._types import Floats
 from .pool import Plan, Pool
 
 

@@ -15,18 +15,18 @@ from typing import Any
 import numpy as np
 
 from .. import _native
+from .._base.types import Positions
 from .._certificate import Refutation
 from .._instance import Instance
-from .._loads import final_assignment
-from .._method import Method
-from .._outcome import summarise
+from .._model.loads import final_assignment
+from .._model.problem import NO_SITES, Problem
 from .._parameters import PARAMETERS
-from .._problem import NO_SITES, Problem
-from .._progress import Watcher
 from .._result import Result
-from .._run import Run
+from .._runtime.progress import Watcher
+from .._runtime.run import Run
+from .._search.method import Method
+from .._search.outcome import summarise
 from .._stats import Stats, combine
-from .._types import Positions
 
 
 @dataclass(frozen=True)

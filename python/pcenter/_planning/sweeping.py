@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from .. import _arguments, _native
-from .._conditions import conditions_among
-from .._errors import InputError, Interrupted
+from .. import _native
+from .._base import arguments
+from .._base.errors import InputError, Interrupted
 from .._instance import as_instance
-from .._method import Method
-from .._outcome import infeasible
-from .._progress import Watcher, watching
+from .._model.conditions import conditions_among
 from .._result import Result, Status
+from .._runtime.progress import Watcher, watching
+from .._search.method import Method
+from .._search.outcome import infeasible
 from .sweep_state import SweepState
 
 if TYPE_CHECKING:
@@ -127,12 +128,12 @@ def sweep(
     [5.0, 4.0, 0.0]
     """
     if executor is not None:
-        _arguments.executor(executor)
+        arguments.executor(executor)
         if progress is not False and progress is not None:
             raise InputError("progress is not supported with an executor")
         threads = 1 if threads is None else threads
     how = Method(gap, threads, seed, method, formulation, None, prover, certificate, tie_break)
-    clock = _native.Control(_arguments.seconds(time_limit), how.threads)
+    clock = _native.Control(arguments.seconds(time_limit), how.threads)
     counts = _counts(ps)
     instance = as_instance(instance)
     given = conditions_among(instance, locals())
@@ -162,7 +163,7 @@ def _counts(ps: Any) -> list[int]:
         raise InputError(f"ps must be a sequence of integers, such as range(1, 11), not {ps!r}")
     counts: dict[int, None] = {}
     for value in ps:
-        p = _arguments.whole_number("each of ps", value, 1)
+        p = arguments.whole_number("each of ps", value, 1)
         if p in counts:
             raise InputError(f"ps lists {p} more than once")
         counts[p] = None

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import require
-from .._types import Floats
+from .._base.extras import require
+from .._base.types import Floats
 from .geometry import ALERT, INK, MUTED
 from .plan import Plan
 

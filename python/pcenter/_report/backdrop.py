@@ -9,9 +9,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .._extras import require
+from .._base.extras import require
+from .._base.types import Floats, Positions
 from .._instance.source import Streets
-from .._types import Floats, Positions
 from .geometry import Canvas
 
 Kind = Literal["area", "line", "dot", "street"]

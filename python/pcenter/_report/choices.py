@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from .._base.types import Positions
 from .._result import Status
-from .._types import Positions
 from . import text, words
 from .plan import NO_CONTEXT, Context, Plan
 from .tables import site_columns

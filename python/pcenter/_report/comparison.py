@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.types import Floats
 from .._result import to_json
-from .._types import Floats
 from . import text
 from .plan import Plan, Today
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from .._types import Positions
+from .._base.types import Positions
 from . import text
 from .plan import MetQuota, Plan
 

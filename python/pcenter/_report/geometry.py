@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from .._base.types import Floats, Positions
 from .._instance.source import Coordinates
-from .._types import Floats, Positions
 
 COLOURS = (
     "#3274a1", "#e1812c", "#3a923a", "#9372b2", "#2aa5b3",

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments
-from .._errors import InputError
-from .._extras import require
-from .._files import PathLike, replacing
+from .._base import arguments
+from .._base.errors import InputError
+from .._base.extras import require
+from .._base.files import PathLike, replacing
+from .._base.types import Floats
 from .._instance.crs import WGS84, Crs, defined
 from .._instance.layers import system_of
 from .._instance.source import Coordinates
 from .._result import Result, to_json
-from .._types import Floats
 from . import writers
 from .choices import Choices
 from .comparison import Comparison
@@ -72,7 +72,7 @@ def _as_given(points: Floats, coordinates: Coordinates) -> tuple[Floats, str | N
 
 
 def result_geoframe(result: Result, layer: str = "clients") -> Any:
-    _arguments.one_of("layer", layer, ("clients", "centers"))
+    arguments.one_of("layer", layer, ("clients", "centers"))
     plan = Plan(result)
     points, columns = _layers(plan)[layer]
     geopandas = require("geopandas", "to_geodataframe")

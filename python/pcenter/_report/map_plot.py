@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import require
-from .._types import Floats, Positions
+from .._base.extras import require
+from .._base.types import Floats, Positions
 from . import conditions, text, words
 from .axes import mark_clients, note
 from .backdrop import STYLES, Paths, backdrop

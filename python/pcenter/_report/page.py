@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._files import PathLike, replacing
+from .._base.files import PathLike, replacing
 from .._native import __version__
 from .._result import Result
 from . import charts, markup, text, words

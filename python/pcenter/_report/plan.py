@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.types import Floats, Positions
 from .._result import Result, Scene
-from .._types import Floats, Positions
 from . import geometry, text
 
 

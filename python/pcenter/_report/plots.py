@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._extras import require
-from .._files import PathLike, replacing
+from .._base.errors import InputError
+from .._base.extras import require
+from .._base.files import PathLike, replacing
+from .._base.types import Positions
 from .._instance.routes import warn
 from .._result import Result
-from .._types import Positions
 from . import conditions, text, words
 from .axes import finish, literal, mark_clients, new_axes, note
 from .choices import Choices

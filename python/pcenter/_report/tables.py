@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import require
+from .._base.extras import require
+from .._base.types import Positions
 from .._result import Result, to_json
-from .._types import Positions
 from .comparison import Comparison
 from .plan import NO_CONTEXT, Context, Plan
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Decimal
 
+from .._base.types import Positions
 from .._instance.labels import Axis
-from .._types import Positions
 
 _UNPRINTABLE = {"Cc", "Cs", "Zl", "Zp"}
 # These reorder the text around them, so a label could disguise the figures beside it.

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._files import PathLike, replacing
+from .._base.files import PathLike, replacing
 from .._result import to_json
 from .choices import Choices
 from .comparison import Comparison

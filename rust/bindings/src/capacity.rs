@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use numpy::IntoPyArray;
-use pcenter_core::capacity::{self, Row, UNASSIGNED};
+use pcenter_core::variants::capacity::{self, Row, UNASSIGNED};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

@@ -1,4 +1,4 @@
-use pcenter_core::control;
+use pcenter_core::base::control;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 

@@ -1,7 +1,7 @@
 //! Arrays in and out.
 
 use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1};
-use pcenter_core::control::Control;
+use pcenter_core::base::control::Control;
 use pyo3::exceptions::{PyIndexError, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 

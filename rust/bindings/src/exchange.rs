@@ -1,4 +1,4 @@
-use pcenter_core::cover;
+use pcenter_core::variants::cover;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

@@ -1,4 +1,4 @@
-use pcenter_core::cover;
+use pcenter_core::variants::cover;
 use pyo3::prelude::*;
 
 use crate::control::{Control, stopped};

@@ -1,8 +1,8 @@
 use std::sync::Arc;
 
 use numpy::IntoPyArray;
-use pcenter_core::outliers;
 use pcenter_core::prover::{self, Effort, Finding};
+use pcenter_core::variants::outliers;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 

@@ -1,7 +1,7 @@
 use numpy::{IntoPyArray, PyArray2, PyReadonlyArray1};
-use pcenter_core::farthest_first::farthest_first;
-use pcenter_core::needs::{Needs, Quota};
-use pcenter_core::problem;
+use pcenter_core::model::farthest_first::farthest_first;
+use pcenter_core::model::needs::{Needs, Quota};
+use pcenter_core::model::problem;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

@@ -1,8 +1,9 @@
 use numpy::{IntoPyArray, PyReadonlyArray1};
-use pcenter_core::cover::{self, Search};
+use pcenter_core::covering::Search;
 use pcenter_core::frames;
 use pcenter_core::prover::proof::Part;
 use pcenter_core::prover::{Prover, Verdict};
+use pcenter_core::variants::cover;
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 

@@ -1,7 +1,7 @@
 use numpy::{IntoPyArray, PyReadonlyArray1};
-use pcenter_core::table::columns::{self, Fault, Kind};
-use pcenter_core::table::rows::{self, Rows};
-use pcenter_core::table::{number, pairs};
+use pcenter_core::tables::columns::{self, Fault, Kind};
+use pcenter_core::tables::rows::{self, Rows};
+use pcenter_core::tables::{number, pairs};
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
 

@@ -1,7 +1,7 @@
 use numpy::IntoPyArray;
-use pcenter_core::bits::BitSet;
-use pcenter_core::service::Service;
-use pcenter_core::{outliers, ties};
+use pcenter_core::base::bits::BitSet;
+use pcenter_core::model::service::Service;
+use pcenter_core::variants::{mean, outliers};
 use pyo3::prelude::*;
 
 use crate::control::{Control, stopped};
@@ -49,7 +49,7 @@ impl Ties {
         let (py, problem) = (sites.py(), self.problem.get());
         let (sites, distances) = (problem.sites(&sites)?, problem.inner.distances());
         let clients: Vec<u32> = (0..distances.num_clients() as u32).collect();
-        let trips = py.detach(|| ties::two_nearest(distances, &clients, &sites, &control.0));
+        let trips = py.detach(|| mean::two_nearest(distances, &clients, &sites, &control.0));
         Ok(trips.iter().map(|trips| trips[1].distance).collect::<Vec<_>>().into_pyarray(py))
     }
 
@@ -66,7 +66,7 @@ impl Ties {
         let (sites, demand) = (problem.sites(&sites)?, floats(&demand, allowance.num_clients())?);
         let (service, usable) = (self.service(radius), problem.inner.usable());
         let sites = py.detach(|| {
-            ties::lower_mean(
+            mean::lower_mean(
                 service,
                 allowance,
                 &demand,
@@ -97,7 +97,7 @@ impl Ties {
         problem.sites(&fixed)?.into_iter().for_each(|site| _ = open.insert(site));
         let (service, sites) = (self.service(radius), (problem.inner.usable(), &open));
         let model = py.detach(|| {
-            ties::mean_model(service, &demand, sites, &horizons, mean, most_open, &control.0)
+            mean::mean_model(service, &demand, sites, &horizons, mean, most_open, &control.0)
         });
         Ok(model.map_err(stopped)?.map(|model| {
             let csr = (model.start.into_pyarray(py), model.index.into_pyarray(py));
@@ -112,7 +112,7 @@ impl Ties {
 #[pyclass(module = "pcenter._native")]
 struct MeanBound {
     problem: Py<Problem>,
-    inner: ties::MeanBound,
+    inner: mean::MeanBound,
 }
 
 #[pymethods]
@@ -134,9 +134,9 @@ impl MeanBound {
         let (py, owner) = (problem.py(), problem.get());
         let (fixed, centers) = (owner.sites(&fixed)?, owner.sites(&centers)?);
         let shares = floats(&shares, owner.inner.num_clients())?;
-        let task = ties::Task { radius, mean, shares, allowance, fixed, free: centers.len() };
+        let task = mean::Task { radius, mean, shares, allowance, fixed, free: centers.len() };
         let inner = py.detach(|| {
-            ties::MeanBound::new(&owner.inner, task, centers, most_pairs, seed, &control.0)
+            mean::MeanBound::new(&owner.inner, task, centers, most_pairs, seed, &control.0)
         });
         Ok(Self { problem: problem.unbind(), inner })
     }

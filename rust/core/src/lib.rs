@@ -13,22 +13,13 @@ macro_rules! vectorised {
     };
 }
 
-pub mod bits;
-pub mod capacity;
-pub mod control;
-pub mod cover;
-mod decimal;
+pub mod base;
+pub mod covering;
 pub mod distances;
-pub mod farthest_first;
 pub mod frames;
-mod lbfgs;
-pub mod lists;
-pub mod needs;
-pub mod outliers;
+pub mod model;
 pub mod paper;
 pub mod parameters;
-pub mod problem;
 pub mod prover;
-pub mod service;
-pub mod table;
-pub mod ties;
+pub mod tables;
+pub mod variants;

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.types import Floats, Positions
 from ..._instance import Instance
-from ..._types import Floats, Positions
 
 Mask = NDArray[np.bool_]
 

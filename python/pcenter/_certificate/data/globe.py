@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._errors import InputError
-from ..._types import Floats
+from ..._base.errors import InputError
+from ..._base.types import Floats
 
 _EARTH_RADIUS = 6371.0088
 _TSPLIB_RADIUS, _TSPLIB_PI = 6378.388, 3.141592

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.types import Floats, Positions
 from ..._instance import Instance
 from ..._instance.graph import GraphSource
-from ..._types import Floats, Positions
 from .base import BLOCK_CELLS, Data, Least, Mask
 from .paths import Arcs
 

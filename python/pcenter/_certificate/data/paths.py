@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._types import Positions
+from ..._base.types import Positions
 
 
 class Arcs:

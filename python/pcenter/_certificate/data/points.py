@@ -11,9 +11,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..._base.types import Floats, Positions
 from ..._instance import Instance
 from ..._instance.points import PointSource
-from ..._types import Floats, Positions
 from . import globe
 from .base import BLOCK_CELLS, Data, Least, Mask, weigh
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.types import Floats, Positions
 from ..._instance import Instance
 from ..._instance.matrix import MatrixSource
 from ..._instance.sparse import SparseSource
-from ..._types import Floats, Positions
 from .base import BLOCK_CELLS, Data, Least, Mask, weigh
 
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 import os
 from contextlib import ExitStack
 
-from ..._errors import InputError
-from ..._files import PathLike, replacing
+from ..._base.errors import InputError
+from ..._base.files import PathLike, replacing
 from ..._instance import Instance
 from ..certificate import Certificate
 from ..data import data_of

@@ -12,7 +12,7 @@ from typing import IO
 
 import numpy as np
 
-from ..._types import Positions
+from ..._base.types import Positions
 from ..allowance import Allowance
 from ..certificate import Certificate
 from ..claims import free_sites, rows_of

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._types import Positions
+from ..._base.types import Positions
 from ..certificate import Step, Steps
 from ..tree import Row, Tree
 from .syntax import Proof, at_most, combination, total

@@ -3,8 +3,8 @@
 use ndarray::ArrayView2;
 
 use super::{Ball, Distances, Trip, rows_in_parallel, trips_by_rows};
-use crate::bits::{BitRows, BitSet};
-use crate::control::{Control, Stopped};
+use crate::base::bits::{BitRows, BitSet};
+use crate::base::control::{Control, Stopped};
 
 /// A type of matrix cell. The caller makes sure that every value is exact as an `f64`.
 pub trait Element: Copy + PartialEq + Send + Sync {

@@ -16,8 +16,8 @@ pub use sparse::{Sparse, SparseError};
 
 use std::sync::Arc;
 
-use crate::bits::{BitRows, BitSet};
-use crate::control::{Control, Stopped};
+use crate::base::bits::{BitRows, BitSet};
+use crate::base::control::{Control, Stopped};
 
 /// The slot of a client that reaches no center.
 pub const NO_CENTER: u32 = u32::MAX;

@@ -1,7 +1,7 @@
 //! Each client's nearest few centers, from queries for the nearest one.
 
 use super::{Distances, NO_CENTER, Trip};
-use crate::control::Control;
+use crate::base::control::Control;
 
 /// Clients that share their nearest center ask together for the nearest of the others.
 pub fn by_groups<D: Distances + ?Sized>(

@@ -1,8 +1,8 @@
 //! Compressed sparse rows, read in place. An absent entry means "no route".
 
 use super::{Ball, Distances, Element, NO_CENTER, Trip, rows_in_parallel, trips_by_rows};
-use crate::bits::BitRows;
-use crate::control::{Control, Stopped};
+use crate::base::bits::BitRows;
+use crate::base::control::{Control, Stopped};
 
 /// Why some arrays are not a table of distances.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

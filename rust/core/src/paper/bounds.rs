@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::ranked::Ranked;
-use crate::control::{Control, Stopped};
+use crate::base::control::{Control, Stopped};
 
 /// The radius with every site open. Closing sites never shortens a trip.
 pub fn lb0(ranked: &Ranked) -> u32 {

@@ -4,7 +4,7 @@
 //! nowhere nearer than another can give way to it in any solution. So the optimum is kept.
 
 use super::ranked::Ranked;
-use crate::control::{Control, Stopped};
+use crate::base::control::{Control, Stopped};
 
 /// Lines that are compared with the survivors so far in one parallel step.
 const BATCH: usize = 128;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::formulations::{Client, Formulation, Shape, Variable};
 use super::ranked::Ranked;
 use super::rows::{Csr, Row, Sink, Size, Span};
-use crate::control::{Control, Stopped};
+use crate::base::control::{Control, Stopped};
 
 /// Above HiGHS's own tolerance, which is 1e-7.
 const VIOLATION: f64 = 1e-6;

@@ -1,7 +1,7 @@
 //! A cost matrix as ranks among its distinct values, clamped to bounds on the radius.
 
-use crate::control::{Control, Stopped};
-use crate::problem::Problem;
+use crate::base::control::{Control, Stopped};
+use crate::model::problem::Problem;
 
 const BLOCK_CELLS: usize = 1 << 16;
 const NO_COLUMN: u32 = u32::MAX;

@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 use super::lagrangian::larger;
 use super::model::{GONE, Model, survivors};
 use super::simplex::{Ending, Workspace};
-use crate::control::Control;
-use crate::lists::Lists;
+use crate::base::control::Control;
+use crate::base::lists::Lists;
 use crate::parameters::ascent::{
     BATCH_SHARE, FIRST_BATCHES, LEAST_REST, LONGEST_STEP, NEAR_PULL, PENALTIES, PENALTY, POLISHES,
     REST_PER_SURPLUS, RESTING_SURPLUS, SWEEPS,

@@ -6,7 +6,7 @@
 //! can be added. No property of `y` but its sign is used, so a poor `y` only gives a poor bound.
 //! Where columns have costs, a column's cost takes the place of that 1.
 
-use crate::cover::CoverMatrix;
+use crate::covering::CoverMatrix;
 
 /// The integer that stands for a dual of 1.
 pub const SCALE: i64 = 1 << 20;

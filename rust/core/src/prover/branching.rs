@@ -13,7 +13,7 @@ use super::lp::{Lp, Purpose};
 use super::model::{Model, RowInfo};
 use super::proof::Split;
 use super::simplex::{Ending, Workspace};
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::parameters::ascent::LEAST_BRANCH_GAIN;
 use crate::parameters::prover::{CUT_GAIN, MOST_CANDIDATES};
 
@@ -78,7 +78,7 @@ fn candidates(model: &Model, lp: &Lp, history: &Mutex<History>, work: &mut u64) 
     let (mut tight, solution) = (lp.tight(), lp.solution());
     tight.retain(|&(row, _)| !model.info[row as usize].is_cut);
     // The open columns of each tight row, and the tight rows of each open column.
-    let mut opens = crate::lists::Lists::with_capacity(tight.len(), 8 * tight.len());
+    let mut opens = crate::base::lists::Lists::with_capacity(tight.len(), 8 * tight.len());
     let mut members = vec![Vec::new(); model.width()];
     for (at, &(row, _)) in (0u16..).zip(&tight) {
         let columns = distinct(&model.rows[row as usize]);

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::lp::Lp;
 use super::model::Model;
 use super::parity::System;
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::parameters::ascent::MOST_THREADS;
 use crate::parameters::prover::{ASCENT_CUTS, SIMPLEX_CUTS};
 

@@ -7,9 +7,9 @@ use std::mem::take;
 
 use super::factors::{Factors, Pivot, Triangle};
 use super::vectors::{NOISE, add_scaled, padded};
-use crate::bits::ones;
-use crate::control::Control;
-use crate::lists::Lists;
+use crate::base::bits::ones;
+use crate::base::control::Control;
+use crate::base::lists::Lists;
 
 /// A pivot is at least this share of the largest entry in its column.
 const THRESHOLD: f64 = 0.1;

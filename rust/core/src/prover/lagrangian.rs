@@ -9,9 +9,9 @@
 //! In a multicover `x` stops at 1, and a column that is there may be overloaded.
 
 use super::bound::{Bound, to_integers};
-use crate::control::Control;
-use crate::cover::CoverMatrix;
-use crate::lists::Lists;
+use crate::base::control::Control;
+use crate::base::lists::Lists;
+use crate::covering::CoverMatrix;
 use crate::parameters::lagrangian::{CORE_PER_ROW, CORE_SWEEPS, SWEEPS};
 
 const LANES: usize = 4;

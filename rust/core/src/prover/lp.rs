@@ -7,7 +7,7 @@ use super::basis::Basis;
 use super::bound::to_integer;
 use super::model::{GONE, Model};
 use super::simplex::{Ending, Workspace};
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::parameters::ascent::{
     BATCHES, CLOSED_SHARE, FIXING_GAP, IDLE_DUAL, LEAST_SIZE, LEAST_VALUE, MOST_RUNS,
     PROBE_BATCHES, TIGHT_DUAL,

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::bound::SCALE;
 use super::runs::{Run, to_runs, twins_together};
-use crate::cover::CoverMatrix;
-use crate::lists::Lists;
+use crate::base::lists::Lists;
+use crate::covering::CoverMatrix;
 
 /// Row and column positions fit 16 bits, so arrays of this length need no bounds checks.
 pub const CAPACITY: usize = 1 << 16;

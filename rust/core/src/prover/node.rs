@@ -14,8 +14,8 @@ use super::pacing::Pacing;
 use super::proof::{Split, Step};
 use super::simplex::{Ending, Workspace};
 use super::slack::{SITE_COST, Slack};
-use crate::control::Control;
-use crate::cover::CoverMatrix;
+use crate::base::control::Control;
+use crate::covering::CoverMatrix;
 use crate::parameters::ascent::{SUBTREE_WORK, TREE_GROWTH};
 use crate::parameters::prover::MARGIN;
 

@@ -7,9 +7,9 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::model::{GONE, Model, renumbered};
-use crate::bits::ones;
-use crate::control::Control;
-use crate::lists::Lists;
+use crate::base::bits::ones;
+use crate::base::control::Control;
+use crate::base::lists::Lists;
 use crate::parameters::ascent::{NOISE, WINDOW};
 use crate::parameters::prover::CutLimits;
 

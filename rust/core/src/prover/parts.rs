@@ -14,8 +14,8 @@ use super::lagrangian::Lagrangian;
 use super::proof::{Part, Step};
 use super::record::Steps;
 use super::tree::{Finding, Setting, Tree};
-use crate::control::Control;
-use crate::cover::{CoverMatrix, Search};
+use crate::base::control::Control;
+use crate::covering::{CoverMatrix, Search};
 use crate::frames;
 
 /// The answer so far.

@@ -3,7 +3,7 @@
 //! Neighbouring sites are near twins. Once twins stand side by side, a row of a thousand columns
 //! is a few dozen runs, and a product with the matrix costs two steps a run and one prefix sum.
 
-use crate::cover::CoverMatrix;
+use crate::covering::CoverMatrix;
 use crate::parameters::prover::{ENOUGH_RIVALS, MOST_RIVALS, MOST_ROWS};
 
 /// The columns `start..end`.

@@ -9,8 +9,8 @@ use super::model::{CAPACITY, GONE, Model, renumber, renumbered};
 use super::parts::Effort;
 use super::runs::Run;
 use super::vectors::{NOISE, dot, padded};
-use crate::control::Control;
-use crate::lists::Lists;
+use crate::base::control::Control;
+use crate::base::lists::Lists;
 
 const FEASIBLE: f64 = 1e-6;
 const DUAL_SLACK: f64 = 1e-8;

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::bound::SCALE;
-use crate::cover::CoverMatrix;
+use crate::covering::CoverMatrix;
 
 /// What a site costs. The last row's dual takes back what a site is not worth in the LP.
 pub const SITE_COST: u32 = 64 * SCALE as u32;

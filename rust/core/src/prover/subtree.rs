@@ -7,7 +7,7 @@ use super::model::{Model, RowInfo};
 use super::node::{Node, Origin};
 use super::pacing::Pacing;
 use super::tree::Setting;
-use crate::lists::Lists;
+use crate::base::lists::Lists;
 
 /// What the branches, cuts and fixings above a node have left of the question.
 #[derive(Clone, Serialize, Deserialize)]

@@ -11,7 +11,7 @@ use super::frontier::{Frontier, Open};
 use super::history::History;
 use super::parts::Effort;
 use super::tree::Tree;
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::frames;
 use crate::parameters::prover::MOST_SUBTREES;
 

@@ -14,11 +14,11 @@ use super::pacing::Pacing;
 use super::proof::Step;
 use super::simplex::{Ending, Workspace};
 use super::*;
-use crate::bits::BitRows;
-use crate::control::Control;
-use crate::cover::CoverMatrix;
-use crate::cover::testing::{fewest_columns, random_matrix, random_multicover};
-use crate::lists::Lists;
+use crate::base::bits::BitRows;
+use crate::base::control::Control;
+use crate::base::lists::Lists;
+use crate::covering::CoverMatrix;
+use crate::covering::testing::{fewest_columns, random_matrix, random_multicover};
 
 #[test]
 fn agrees_with_exhaustive_search() {

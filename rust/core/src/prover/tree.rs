@@ -15,8 +15,8 @@ use super::parts::Effort;
 use super::record::{Block, Place, Record, Steps};
 use super::simplex::Workspace;
 use super::slack::Slack;
-use crate::control::Control;
-use crate::cover::CoverMatrix;
+use crate::base::control::Control;
+use crate::covering::CoverMatrix;
 use crate::frames;
 
 /// What a tree is asked: is there a cover of at most `budget` columns?

@@ -2,8 +2,8 @@
 
 use super::ticks::Key;
 use super::{Graph, NO_SITE};
-use crate::bits::{BitRows, BitSet};
-use crate::control::{Control, Stopped};
+use crate::base::bits::{BitRows, BitSet};
+use crate::base::control::{Control, Stopped};
 use crate::distances::{Ball, Coverage, rows_in_parallel};
 use crate::parameters::work;
 

@@ -19,8 +19,8 @@ use super::cache::{Cache, lock};
 use super::{
     Ball, Coverage, Distances, Farthest, Keeper, Relocation, Trip, best_in_balls, coverage_by_lists,
 };
-use crate::bits::{BitRows, BitSet};
-use crate::control::{Control, Stopped};
+use crate::base::bits::{BitRows, BitSet};
+use crate::base::control::{Control, Stopped};
 use crate::parameters::distances::HEADROOM;
 use forest::Forest;
 use paths::{Arcs, Search};

@@ -80,7 +80,7 @@ impl<K: Key> Queue<K> {
     /// Empties the queue, for keys that start from zero again.
     pub fn clear(&mut self) {
         for (word, occupied) in self.occupied.iter_mut().enumerate() {
-            for bit in crate::bits::ones(std::mem::take(occupied)) {
+            for bit in crate::base::bits::ones(std::mem::take(occupied)) {
                 self.buckets[64 * word + bit as usize].clear();
             }
         }

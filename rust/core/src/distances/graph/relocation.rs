@@ -3,7 +3,7 @@
 
 use super::ticks::Key;
 use super::{Graph, NO_SITE};
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::distances::Relocation;
 use crate::parameters::relocation::WALKS;
 

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::Graph;
 use super::paths::propagate;
 use super::ticks::Key;
-use crate::control::Control;
+use crate::base::control::Control;
 
 impl<K: Key> Graph<K> {
     /// For each node, its `count` least labels, tagged with slots of the distinct `centers`.

@@ -7,8 +7,8 @@
 
 use super::space::{Bounds, Space};
 use super::tree::{ROOT, Tree};
-use crate::bits::{BitRows, BitSet, ones};
-use crate::control::{Control, Stopped};
+use crate::base::bits::{BitRows, BitSet, ones};
+use crate::base::control::{Control, Stopped};
 use crate::distances::Coverage;
 use crate::parameters::tree::{MOST_BLOCKS, REGION_BALLS, REGION_SITES};
 

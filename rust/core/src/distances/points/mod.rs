@@ -12,8 +12,8 @@ mod tree;
 pub use metric::{Metric, Rounding};
 
 use super::{Ball, Coverage, Distances, Farthest, Keeper, Relocation, Trip};
-use crate::bits::{BitRows, BitSet};
-use crate::control::{Control, Stopped};
+use crate::base::bits::{BitRows, BitSet};
+use crate::base::control::{Control, Stopped};
 use crate::parameters::distances::BLOCKED_DIMENSIONS;
 use blocked::{Blocked, MOST_DIMENSIONS};
 use coverage::Balls;

@@ -4,7 +4,7 @@ use super::Points;
 use super::metric::Ruler;
 use super::space::{Bounds, Space, min};
 use super::tree::{ROOT, Tree};
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::distances::{Farthest, Trip};
 use crate::parameters::tree::TASK_CLIENTS;
 

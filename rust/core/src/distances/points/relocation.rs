@@ -11,9 +11,9 @@ use super::Points;
 use super::nearest::assign_all;
 use super::space::Space;
 use super::tree::{ROOT, Tree};
-use crate::control::Control;
+use crate::base::control::Control;
+use crate::base::lbfgs::minimise;
 use crate::distances::Relocation;
-use crate::lbfgs::minimise;
 use crate::parameters::relocation::{COARSE_BOXES, FINE_BOXES, FINENESS, RIM, STAGES};
 
 impl<S: Space> Points<S> {

@@ -4,7 +4,7 @@
 use super::Points;
 use super::space::{Bounds, Space};
 use super::tree::ROOT;
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::distances::Trip;
 use crate::parameters::tree::TASK_CLIENTS;
 

@@ -8,7 +8,7 @@ use kd_tree::KdSliceN;
 use typenum::{U2, U3, U7, Unsigned};
 
 use super::space::{Bounds, Space, max, min};
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::parameters::tree::LEAF_POINTS;
 
 /// Cell `c` has the children `2c` and `2c + 1`.

@@ -3,8 +3,8 @@
 use super::index::{CELL_WORDS, Cell};
 use super::kernel::{Block, mark_up_to};
 use super::{Blocked, Mask, members, up_to};
-use crate::bits::{BitRows, BitSet, ones};
-use crate::control::{Control, Stopped};
+use crate::base::bits::{BitRows, BitSet, ones};
+use crate::base::control::{Control, Stopped};
 use crate::distances::{Ball, Coverage, rows_in_parallel};
 
 impl<const NORM: u8> Blocked<NORM> {

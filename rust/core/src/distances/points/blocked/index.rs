@@ -2,7 +2,7 @@
 //! dimensions. Any partition is valid; a good one lets the triangle inequality skip most cells.
 
 use super::kernel::{Block, Hull};
-use crate::control::Control;
+use crate::base::control::Control;
 use crate::parameters::distances::{CELL_POINTS, GROUP_POINTS, MOST_PARTS, SAMPLE_PER_PART};
 
 /// The most points in a cell, in words of 64.

@@ -11,8 +11,8 @@ pub use kernel::MOST_DIMENSIONS;
 
 use super::metric::Ruler;
 use super::space::{ANY, Flat, Space};
-use crate::bits::{BitRows, BitSet, ones};
-use crate::control::{Control, Stopped};
+use crate::base::bits::{BitRows, BitSet, ones};
+use crate::base::control::{Control, Stopped};
 use crate::distances::cache::{Cache, Weighed};
 use crate::distances::{Ball, Coverage, Distances, Farthest, Trip};
 use crate::parameters::distances::CACHED_DIMENSIONS;

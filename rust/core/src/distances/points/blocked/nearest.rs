@@ -3,8 +3,8 @@
 use super::index::{CELL_WORDS, Cell, Group};
 use super::kernel::{Block, Hull};
 use super::{Blocked, members, up_to};
-use crate::bits::BitSet;
-use crate::control::Control;
+use crate::base::bits::BitSet;
+use crate::base::control::Control;
 use crate::distances::{Farthest, Trip};
 
 /// For each client of a cell, the slot of its nearest center and an estimate of the distance.

@@ -1,0 +1,1 @@
+"""What every part uses: errors, types, checks of arguments, safe writing, optional packages."""

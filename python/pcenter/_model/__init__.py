@@ -1,0 +1,1 @@
+"""What is asked: the conditions, the problem that they make, and the measures of a plan."""

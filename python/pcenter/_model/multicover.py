@@ -1,0 +1,89 @@
+"""What a result says of backup and quotas: a plan's backups, or why there is no plan."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from .._base.errors import InfeasibleError
+from .._base.types import Floats, Labels, Positions, Quota
+from .._instance.labels import list_labels
+from .problem import Problem
+
+
+@dataclass(frozen=True)
+class Backups:
+    """A row for each client, as `Result.backups` describes."""
+
+    slots: Positions
+    labels: Labels
+    distances: Floats
+    costs: Floats
+    """Of the last center that each client needs."""
+    nearest: tuple[Positions, Floats]
+    """The slot of each client's nearest center and its distance, which the same pass finds."""
+
+
+def find_backups(problem: Problem, centers: Positions, control: _native.Control) -> Backups:
+    """`centers` are all open sites."""
+    assert problem.backup is not None
+    needed: Positions = problem.backup
+    if problem.own_sites is not None:
+        needed = np.where(np.isin(problem.own_sites, centers), 0, needed)
+    count = 1 + int(problem.backup.max())
+    trips = problem.native.several_nearest(centers, count, control)
+    slots, distances = trips[0].reshape(-1, count), trips[1].reshape(-1, count)
+    nearest = slots[:, 0].copy(), distances[:, 0].copy()
+    costs = problem.costs(distances[np.arange(len(needed)), needed])
+    is_needed = np.arange(1, count) <= needed[:, None]
+    slots = np.where(is_needed, slots[:, 1:], -1)
+    distances = np.where(is_needed, distances[:, 1:], math.nan)
+    labels = problem.instance._sites.at(centers)[slots]
+    if (slots < 0).any():
+        labels = np.where(slots < 0, np.array(None), labels)
+    labels.flags.writeable = distances.flags.writeable = False
+    return Backups(slots, labels, distances, costs, nearest)
+
+
+def unmet_quota(quotas: tuple[Quota, ...], sites: Positions) -> tuple[str, int] | None:
+    """What the first quota that `sites` miss asks for, in words, and how many of them it has."""
+    for number, (members, least) in enumerate(quotas):
+        if (count := int(np.isin(members, sites).sum())) < least:
+            return f"quotas[{number}] asks for {least} sites", count
+    return None
+
+
+def least_for_quotas(problem: Problem) -> int:
+    """Quotas that share no usable site each take centers of their own, besides the fixed ones."""
+    is_usable = np.zeros(problem.instance.shape[1], bool)
+    is_usable[problem.usable()] = True
+    is_taken, total = np.zeros_like(is_usable), 0
+    for sites, least in sorted(problem.quotas, key=lambda quota: len(quota[0]) / max(quota[1], 1)):
+        lack, sites = least - int(np.isin(sites, problem.fixed).sum()), sites[is_usable[sites]]
+        if lack > 0 and not is_taken[sites].any():
+            is_taken[sites], total = True, total + lack
+    return total
+
+
+def refuse_short_quotas(problem: Problem) -> None:
+    if unmet := unmet_quota(problem.quotas, np.append(problem.usable(), problem.fixed)):
+        asked, count = unmet
+        raise InfeasibleError(f"{asked}, but only {count} of its sites are not forbidden")
+
+
+def shortfall(problem: Problem, stranded: list[Any]) -> str:
+    """How "no p sites reach every client" goes on, with the reason if there is a simple one."""
+    message = "" if problem.backup is None else " with its backup"
+    if "quotas" in problem.extensions:
+        message += " and meets the quotas"
+    if problem.quotas and (least := least_for_quotas(problem)) > problem.free:
+        message += f"; some of them share no site, and take {least + len(problem.fixed)} centers"
+    elif stranded:
+        message += f"; these clients reach too few usable sites: {list_labels(stranded)}"
+    elif problem.backup is not None and problem.p <= (most := int(problem.backup.max())):
+        message += f"; backup = {most} takes {most + 1} open sites"
+    return message

@@ -1,0 +1,1 @@
+"""How work is carried out: a run, its progress, its executor, and HiGHS."""

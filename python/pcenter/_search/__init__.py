@@ -1,0 +1,1 @@
+"""From a problem to a result: who searches, what is saved, and what comes of it."""

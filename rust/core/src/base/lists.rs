@@ -1,0 +1,123 @@
+//! Many short lists in one allocation.
+
+use std::ops::Index;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::bits::Word;
+
+/// Lists stored end to end, as the rows of a CSR matrix are.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Lists<T> {
+    starts: Vec<usize>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self::with_capacity(0, 0)
+    }
+}
+
+impl<T> Lists<T> {
+    /// No lists yet, with room for `lists` of them and `items` in all.
+    pub fn with_capacity(lists: usize, items: usize) -> Self {
+        let mut starts = Vec::with_capacity(lists + 1);
+        starts.push(0);
+        Self { starts, items: Vec::with_capacity(items) }
+    }
+
+    /// The number of lists.
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// Whether there are no lists.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Where each list starts among [`Self::items`], and where the last one ends.
+    pub fn starts(&self) -> &[usize] {
+        &self.starts
+    }
+
+    /// All items, list after list.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    /// The lists in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> {
+        self.starts.windows(2).map(|ends| &self.items[ends[0]..ends[1]])
+    }
+
+    /// Appends a list.
+    #[inline]
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
+        list.into_iter().for_each(|item| self.items.push(item));
+        self.starts.push(self.items.len());
+    }
+
+    /// Appends a copy of a list.
+    #[inline]
+    pub fn push_slice(&mut self, list: &[T])
+    where
+        T: Copy,
+    {
+        self.items.extend_from_slice(list);
+        self.starts.push(self.items.len());
+    }
+
+    /// Keeps the lists whose position passes the test.
+    pub fn retain(&mut self, stays: impl Fn(usize) -> bool)
+    where
+        T: Copy,
+    {
+        let (mut kept, mut end) = (0, 0);
+        for list in 0..self.len() {
+            let start = std::mem::replace(&mut end, self.starts[list + 1]);
+            if stays(list) {
+                let to = self.starts[kept];
+                if to != start {
+                    self.items.copy_within(start..end, to);
+                }
+                kept += 1;
+                self.starts[kept] = to + end - start;
+            }
+        }
+        self.starts.truncate(kept + 1);
+        self.items.truncate(self.starts[kept]);
+    }
+
+    /// Removes the last list.
+    pub fn pop(&mut self) {
+        self.starts.pop();
+        self.items.truncate(self.starts[self.len()]);
+    }
+}
+
+impl Lists<u32> {
+    /// Appends the members of a row of bits.
+    #[inline]
+    pub fn push_words(&mut self, row: &[Word]) {
+        for &Word { at, mut bits } in row {
+            // An iterator of known length is written without a check of the capacity.
+            self.items.extend((0..bits.count_ones()).map(|_| {
+                let bit = bits.trailing_zeros();
+                bits &= bits - 1;
+                64 * at + bit
+            }));
+        }
+        self.starts.push(self.items.len());
+    }
+}
+
+impl<T> Index<usize> for Lists<T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, list: usize) -> &[T] {
+        &self.items[self.starts[list]..self.starts[list + 1]]
+    }
+}

@@ -1,0 +1,13 @@
+//! Set covering on a 0/1 matrix, whose rows are clients and whose columns are sites: the matrix,
+//! its reduction and a search for covers. It knows nothing of distances.
+
+pub mod dominance;
+mod matrix;
+mod search;
+mod supersets;
+
+pub use matrix::CoverMatrix;
+pub use search::Search;
+
+#[cfg(test)]
+pub(crate) mod testing;

@@ -1,0 +1,11 @@
+//! The plain problem, backup and quotas: can p sites cover these clients within a radius?
+
+mod exchange;
+mod master;
+mod multicover;
+mod pool;
+mod question;
+
+pub use exchange::Exchange;
+pub use master::Master;
+pub use question::Question;

@@ -1,0 +1,83 @@
+//! A few sites for a local search to choose among.
+//!
+//! A question about them alone is small, and a cover of it is a real cover. Its refutation would
+//! prove nothing.
+
+use std::collections::VecDeque;
+
+use fastrand::Rng;
+use rustc_hash::FxHashMap;
+
+use crate::base::control::Control;
+use crate::distances::Trip;
+use crate::model::problem::Problem;
+use crate::parameters::pool::{FINEST_SCALE, NEIGHBOURS, REMEMBERED_SOLUTIONS, WITNESS_SITES};
+
+/// What is kept from one draw to the next.
+#[derive(Default)]
+pub struct Pool {
+    /// The centers of the last rounds. Recentering has made them good columns.
+    history: VecDeque<Vec<u32>>,
+    nearest_sites: FxHashMap<u32, Option<u32>>,
+}
+
+impl Pool {
+    /// Distinct sites: former centers, and the sites nearest to the witnesses beyond `radius`, to
+    /// a few other witnesses, and to clients at every scale around each center.
+    ///
+    /// `trips` are those of all clients to `centers`.
+    pub fn draw(
+        &mut self,
+        problem: &Problem,
+        (centers, trips): (&[u32], &[Trip]),
+        witnesses: &[u32],
+        radius: f64,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Vec<u32> {
+        self.history.truncate(REMEMBERED_SOLUTIONS);
+        self.history.push_front(centers.to_vec());
+        let appeal = |trip: &Trip| (trip.distance / radius + FINEST_SCALE).powi(3).recip();
+        let first = problem.needs().map(|_| problem.first_trips(None, centers, control));
+        let first = first.as_deref().unwrap_or(trips);
+        let mut totals = vec![0.0; centers.len()];
+        for trip in first {
+            totals.get_mut(trip.slot as usize).into_iter().for_each(|total| *total += appeal(trip));
+        }
+        let is_drawn = |&(_, trip): &(u32, &Trip)| {
+            let total = totals.get(trip.slot as usize);
+            total.is_some_and(|total| rng.f64() * total < NEIGHBOURS * appeal(trip))
+        };
+        let mut clients: Vec<u32> = (0..).zip(first).filter(is_drawn).map(|pair| pair.0).collect();
+        let is_missed = |client: u32| trips[client as usize].distance > radius;
+        let missed = witnesses.iter().filter(|&&client| is_missed(client)).count();
+        for &client in witnesses {
+            let (wanted, among) = match is_missed(client) {
+                true => (NEIGHBOURS / 4.0, missed),
+                false => (WITNESS_SITES, witnesses.len()),
+            };
+            if rng.f64() * (among as f64) < wanted * centers.len() as f64 {
+                clients.push(client);
+            }
+        }
+        control.count(10 * trips.len() + 40 * clients.len());
+
+        let unknown = clients.iter().filter(|client| !self.nearest_sites.contains_key(client));
+        let unknown: Vec<u32> = unknown.copied().collect();
+        let found = control.map(unknown.chunks(64), 1000 * unknown.len(), |clients| {
+            let nearest = |&client: &u32| problem.best_site(&[client], f64::INFINITY, control);
+            let sites = clients.iter().take_while(|_| !control.stopped()).map(nearest);
+            clients
+                .iter()
+                .copied()
+                .zip(sites.map(|best| best.map(|best| best.0)))
+                .collect::<Vec<_>>()
+        });
+        self.nearest_sites.extend(found.into_iter().flatten());
+        let drawn = clients.iter().filter_map(|client| *self.nearest_sites.get(client)?);
+        let mut sites: Vec<u32> = drawn.chain(self.history.iter().flatten().copied()).collect();
+        sites.sort_unstable();
+        sites.dedup();
+        sites
+    }
+}

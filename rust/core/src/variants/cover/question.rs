@@ -1,0 +1,124 @@
+//! The reduced cover matrix of some clients at one radius.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::multicover;
+use crate::base::control::{Control, Stopped};
+use crate::covering::CoverMatrix;
+use crate::covering::dominance::{maximal_rows, minimal_rows};
+use crate::distances::Coverage;
+use crate::model::problem::Problem;
+use crate::parameters::reduction::{FEW, MANY};
+
+/// Has a cover of p columns exactly when p usable sites serve all the given clients within the
+/// radius.
+///
+/// Every usable site's rows lie within some column's. A site dropped in favour of another stays
+/// dominated when rows are dropped later, and dominance is transitive. With backup or quotas,
+/// [`multicover`] builds it instead.
+#[derive(Serialize, Deserialize)]
+pub struct Question {
+    /// Included in the cover.
+    pub radius: f64,
+    /// How many clients it was asked about.
+    pub num_asked: usize,
+    /// The client of each row. Quotas come last, numbered on from the last client.
+    pub clients: Vec<u32>,
+    /// The site of each column.
+    pub sites: Vec<u32>,
+    /// Free of dominated rows and columns if it is small, and nearly so otherwise.
+    pub matrix: Arc<CoverMatrix>,
+    /// The elementary steps that building it took.
+    pub work: u64,
+}
+
+impl Question {
+    /// Builds the matrix, and drops dominated sites and clients in turn.
+    pub fn new(
+        problem: &Problem,
+        clients: &[u32],
+        radius: f64,
+        control: &Control,
+    ) -> Result<Self, Stopped> {
+        let before = control.work();
+        let (unserved, sites, matrix) = if let Some(needs) = problem.needs() {
+            let sites = multicover::useful_sites(problem, needs, clients, radius, control)?;
+            multicover::build(problem, needs, clients, sites, radius, control)?
+        } else {
+            let (unserved, coverage) = problem.maximal_coverage(clients, radius, control)?;
+            reduce(unserved, coverage, usize::MAX, control)?
+        };
+        let (num_asked, work) = (clients.len(), control.work() - before);
+        Ok(Self { radius, num_asked, clients: unserved, sites, matrix, work })
+    }
+
+    /// The same with only the ascending usable `sites` for columns. Only a cover of it counts,
+    /// so it must never reach a prover.
+    pub(super) fn among(
+        problem: &Problem,
+        clients: &[u32],
+        sites: Vec<u32>,
+        radius: f64,
+        control: &Control,
+    ) -> Result<Self, Stopped> {
+        let before = control.work();
+        let (unserved, sites, matrix) = if let Some(needs) = problem.needs() {
+            multicover::build(problem, needs, clients, sites, radius, control)?
+        } else {
+            let unserved = problem.unserved(clients, radius);
+            let all: Vec<u32> = (0..unserved.len() as u32).collect();
+            let rows = problem.coverage(&unserved, &sites, radius, control)?;
+            let coverage = Coverage { sites, balls: rows.transpose_in_parallel(&all, control)? };
+            reduce(unserved, coverage, 1, control)?
+        };
+        let (num_asked, work) = (clients.len(), control.work() - before);
+        Ok(Self { radius, num_asked, clients: unserved, sites, matrix, work })
+    }
+
+    /// The clients of its first rows, which are all but the quotas'.
+    pub fn clients_of(&self, problem: &Problem) -> &[u32] {
+        let is_client = |&name: &u32| (name as usize) < problem.num_clients();
+        &self.clients[..self.clients.partition_point(is_client)]
+    }
+
+    /// The sites of the given columns.
+    pub fn sites_of(&self, columns: &[u32]) -> Vec<u32> {
+        columns.iter().map(|&column| self.sites[column as usize]).collect()
+    }
+}
+
+/// Clients, sites and their matrix.
+pub(super) type Reduced = (Vec<u32>, Vec<u32>, Arc<CoverMatrix>);
+
+/// What is left after at most that many `passes`.
+fn reduce(
+    mut clients: Vec<u32>,
+    Coverage { mut sites, balls: mut columns }: Coverage,
+    mut passes: usize,
+    control: &Control,
+) -> Result<Reduced, Stopped> {
+    let keep = |names: &[u32], kept: &[u32]| kept.iter().map(|&at| names[at as usize]).collect();
+    let rows = loop {
+        let mut kept = maximal_rows(&columns, control)?;
+        if kept.len() > MANY {
+            // Columns that share rows then share words, which shortens the transposed rows.
+            kept.sort_by_cached_key(|&column| columns.members(column as usize).next());
+        }
+        sites = keep(&sites, &kept);
+        let rows = columns.transpose_in_parallel(&kept, control)?;
+        let kept = minimal_rows(&rows, control)?;
+        columns = rows.transpose_in_parallel(&kept, control)?;
+        let dropped = clients.len() - kept.len();
+        clients = keep(&clients, &kept);
+        if dropped == 0 {
+            break rows;
+        }
+        passes -= 1;
+        if passes == 0 || (clients.len() > FEW && dropped < clients.len() / 8) {
+            break rows.select(&kept);
+        }
+    };
+    Ok((clients, sites, Arc::new(CoverMatrix::from_bits(&rows, &columns, control)?)))
+}

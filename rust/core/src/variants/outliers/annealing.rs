@@ -1,0 +1,91 @@
+//! Looks for p columns that leave little demand uncovered.
+//!
+//! A step finds the best swap that covers a random uncovered row. Unlike in a full cover, some
+//! rows are best left alone, so the swap is made only if simulated annealing accepts its loss. If
+//! not, the row weighs more for a while, so that a center is drawn to it in the end.
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::PartialCover;
+use super::swaps::{Swaps, TOTAL_WEIGHT};
+use crate::base::control::{Control, Stopped};
+use crate::parameters::outliers::{COLD, COOLING_STEPS, HOT, RAISE, RAISES};
+
+/// The best columns found from `start` in about `work` elementary steps on each thread, and whether
+/// they answer the question. The search ends as soon as they do.
+pub fn anneal(
+    question: &PartialCover,
+    start: &[u32],
+    work: usize,
+    seed: u64,
+    control: &Control,
+) -> Result<(Vec<u32>, bool), Stopped> {
+    let is_found = AtomicBool::new(false);
+    let chains = if control.pool_for(work / 8).is_some() { control.threads() } else { 1 };
+    let ends = control.map(0..chains as u64, work / 8, |number| {
+        let mut swaps = Swaps::new(question, &start[..start.len().min(question.p)]);
+        let mut rng = fastrand::Rng::with_seed(seed.wrapping_add(number));
+        let best = chain(&mut swaps, &mut rng, |swaps| {
+            swaps.work > work || is_found.load(Relaxed) || control.stopped()
+        });
+        is_found.fetch_or(best.0 <= question.allowance.limit(), Relaxed);
+        control.count(swaps.work);
+        best
+    });
+    let (lost, columns) = ends.into_iter().min().expect("there is a chain");
+    let fits = lost <= question.allowance.limit();
+    if !fits {
+        control.check()?;
+    }
+    Ok((columns, fits && !question.hopeless))
+}
+
+/// The least demand lost, and the columns that lose it.
+fn chain(
+    swaps: &mut Swaps,
+    rng: &mut fastrand::Rng,
+    is_over: impl Fn(&Swaps) -> bool,
+) -> (u128, Vec<u32>) {
+    let (p, limit) = (swaps.question.p, swaps.question.allowance.limit());
+    while swaps.open.len() < p && swaps.lost > limit {
+        let row = swaps.random_uncovered(rng);
+        let column = swaps.best_addition(row);
+        swaps.add(column);
+    }
+    let mut best = (swaps.lost, swaps.open.clone());
+    let cold = COLD * swaps.mean_weight();
+    let most_raise = 16.0 * TOTAL_WEIGHT / (RAISES * p + 1) as f64;
+    let mut raises = VecDeque::new();
+    let (mut temperature, mut cooling) = (cold, 0.5);
+    for step in 0u64.. {
+        if p == 0 || best.0 <= limit || (step % 16 == 0 && is_over(swaps)) {
+            break;
+        }
+        if temperature < cold {
+            // Hot enough, at times, to move a center to another region.
+            let hot = cold * (1.0 + HOT * swaps.weight_of(best.0) / cold).powf(rng.f64());
+            let steps = (COOLING_STEPS * p) as f64;
+            (temperature, cooling) = (hot, (0.9 * cold / hot).powf(1.0 / steps));
+        }
+        temperature *= cooling;
+        let row = swaps.random_uncovered(rng);
+        let (gain, column, slot) = swaps.best_swap(row, rng);
+        if f64::from(gain) >= temperature * rng.f64().ln() {
+            swaps.swap(slot, column);
+            if swaps.lost < best.0 {
+                best = (swaps.lost, swaps.open.clone());
+            }
+        } else {
+            let more = (RAISE * f64::from(swaps.base(row))).min(most_raise) as i32;
+            swaps.reweigh(row, more);
+            raises.push_back((row, more));
+            if raises.len() > RAISES * p
+                && let Some((row, more)) = raises.pop_front()
+            {
+                swaps.reweigh(row, -more);
+            }
+        }
+    }
+    best
+}

@@ -1,0 +1,282 @@
+//! Near-optimal [`Prices`] for a partial cover of any size.
+//!
+//! The dual LP maximises the sum of the prices less p times a ceiling on the loads. As for a full
+//! cover, this is coordinate ascent on its augmented Lagrangian, whose multipliers tend to a
+//! fractional answer. Prices are rescaled to a ceiling of 1, so that their unit is one center.
+//!
+//! The sweeps see only a *core*: the columns that are nearly tight, and the rows that are not well
+//! covered. It is chosen anew in each round, from the whole matrix.
+
+use super::{PartialCover, Prices};
+use crate::base::bits::{BitRows, BitSet, ones};
+use crate::base::control::Control;
+use crate::base::lists::Lists;
+use crate::parameters::outliers::{
+    CORE_PER_CENTER, DAMPING, IDLE_COVER, NEAR_SHARE, SWEEPS, TOLERANCE,
+};
+use crate::prover::{gather, larger, largest, sum};
+
+/// An ascent that can be continued. Only `proof` is exact; the rest steers.
+pub struct Lagrangian {
+    /// Each row's share of the allowance, or infinity if it cannot be left out.
+    shares: Vec<f32>,
+    /// What the allowance is worth, in centers.
+    pub worth: f32,
+    /// For each row.
+    pub prices: Vec<f32>,
+    /// How far each column is open.
+    pub fractions: Vec<f32>,
+    /// For each column, the sum of its rows' prices.
+    pub loads: Vec<f32>,
+    /// By how many centers the best prices so far fall short of a refutation.
+    pub gap: f32,
+    /// About the least that this gap can become.
+    pub least_gap: f32,
+    tolerance: f32,
+    /// Whether the ceiling has all but stopped moving.
+    is_steady: bool,
+    /// Set once the question is refuted.
+    pub proof: Option<Prices>,
+}
+
+struct Core {
+    columns: Vec<u32>,
+    rows: Vec<u32>,
+    /// For each of those rows, positions in `columns`.
+    entries: Lists<u32>,
+}
+
+impl Lagrangian {
+    /// Starts from an earlier solution, or from zeros. The values are finite and not negative.
+    pub fn new(question: &PartialCover, prices: Vec<f32>, fractions: Vec<f32>, worth: f32) -> Self {
+        let allowance = &question.allowance;
+        let share = |row| match allowance.units(row) {
+            units if units > allowance.limit() => f32::INFINITY,
+            units => (units as f64 / allowance.limit() as f64) as f32,
+        };
+        let shares: Vec<f32> = (0..question.rows.len() as u32).map(share).collect();
+        let total: f32 = shares.iter().map(|share| share.min(1.0)).sum();
+        let worth =
+            if worth > 0.0 { worth } else { 4.0 * question.p.max(1) as f32 / (total + 1.0) };
+        Self {
+            prices: prices.iter().zip(&shares).map(|(y, share)| y.min(worth * share)).collect(),
+            shares,
+            worth,
+            fractions,
+            loads: vec![0.0; question.sites.len()],
+            gap: f32::INFINITY,
+            least_gap: f32::NEG_INFINITY,
+            tolerance: TOLERANCE * question.p.max(1) as f32,
+            is_steady: false,
+            proof: None,
+        }
+    }
+
+    /// Whether more work cannot tell more about whether the LP refutes the question.
+    pub fn settled(&self) -> bool {
+        let doubt = self.gap - self.least_gap;
+        self.proof.is_some() || (self.is_steady && doubt < self.least_gap.max(self.tolerance))
+    }
+
+    /// Works for about `work` steps, or until it has [`Self::settled`].
+    pub fn run(&mut self, question: &PartialCover, work: usize, control: &Control) {
+        let mut spent = 0;
+        while spent <= work && !self.settled() && !control.stopped() {
+            let words = load_columns(&question.rows, &self.prices, &mut self.loads);
+            let core = self.sift(question);
+            self.check(question, &core);
+            if !self.settled() {
+                self.ascend(&core, question.p, control);
+            }
+            let pass = core.entries.items().len() + 8 * core.rows.len() + 2 * core.columns.len();
+            let round = 8 * words + 4 * question.rows.num_words() + 15 * self.loads.len();
+            let round = 1000 + round + (2 * SWEEPS + 12) * pass;
+            control.count(round);
+            spent += round;
+        }
+    }
+
+    /// The open columns, those with the highest loads, and each row's highest.
+    fn sift(&self, question: &PartialCover) -> Core {
+        let (rows, width) = (&question.rows, self.loads.len());
+        let mut ranked = self.loads.clone();
+        let mut least = |count: usize| match count < width {
+            true => *ranked.select_nth_unstable_by(count, |a, b| b.total_cmp(a)).1,
+            false => -1.0,
+        };
+        let count = CORE_PER_CENTER * (question.p + 1);
+        let (near, high) = (least(count.max((NEAR_SHARE * width as f32) as usize)), least(count));
+        let set = |is_member: &dyn Fn(usize) -> bool| {
+            let mut set = BitSet::empty(width);
+            (0..width).filter(|&at| is_member(at)).for_each(|at| _ = set.insert(at as u32));
+            set
+        };
+        let open = set(&|at| self.fractions[at] > 0.0);
+        let near = set(&|at| self.loads[at] > near);
+        let mut chosen = set(&|at| self.fractions[at] > 0.0 || self.loads[at] > high);
+
+        let mut active = Vec::new();
+        for (row, &price) in self.prices.iter().enumerate() {
+            let covered: f32 = within(rows, row, &open).map(|at| self.fractions[at as usize]).sum();
+            if price > 0.0 || covered < IDLE_COVER {
+                active.push(row as u32);
+                let load = |&at: &u32| self.loads[at as usize].to_bits();
+                let best = within(rows, row, &near).max_by_key(load);
+                chosen.insert(best.or_else(|| rows.members(row).max_by_key(load)).unwrap_or(0));
+            }
+        }
+        let (columns, mut position) = (chosen.iter().collect::<Vec<u32>>(), vec![0; width]);
+        (0..).zip(&columns).for_each(|(at, &column)| position[column as usize] = at);
+        let mut entries = Lists::with_capacity(active.len(), 0);
+        for &row in &active {
+            entries.push(within(rows, row as usize, &chosen).map(|at| position[at as usize]));
+        }
+        Core { columns, rows: active, entries }
+    }
+
+    /// Repairs a copy of the prices to get a bound, and judges the fractions.
+    fn check(&mut self, question: &PartialCover, core: &Core) {
+        let room = if question.allowance.limit() == 0 { 0.0 } else { self.worth };
+        let (mut prices, mut loads) = (self.prices.clone(), core.pick(&self.loads));
+        for raise in [false, true] {
+            for (&row, columns) in core.rows.iter().zip(core.entries.iter()) {
+                let (price, most) = (&mut prices[row as usize], self.most_price(row));
+                if if raise { *price < most } else { *price > 0.0 } {
+                    let slack = 1.0 - largest(&loads, columns);
+                    let (low, high) = if raise { (0.0, most - *price) } else { (-*price, 0.0) };
+                    let change = slack.max(low).min(high);
+                    if change != 0.0 {
+                        *price += change;
+                        columns.iter().for_each(|&at| loads[at as usize] += change);
+                    }
+                }
+            }
+        }
+        // Raised prices may overload a column outside the core.
+        loads.resize(self.loads.len(), 0.0);
+        load_columns(&question.rows, &prices, &mut loads);
+        for (prices, mut loads) in [(&prices, loads), (&self.prices, self.loads.clone())] {
+            if question.p < loads.len() {
+                loads.select_nth_unstable_by(question.p, |a, b| b.total_cmp(a));
+                loads.truncate(question.p);
+            }
+            let gap = (f64::from(room) + total(&loads) - total(prices)) as f32;
+            self.gap = self.gap.min(gap);
+            if gap < 0.0 && self.proof.is_none() {
+                self.proof = Prices::refuting(question, prices, self.worth);
+            }
+        }
+
+        // What the fractions leave uncovered is left out, or takes a part of another center.
+        let fractions = core.pick(&self.fractions);
+        let mut needed = total(&fractions) as f32 - question.p as f32;
+        for (&row, columns) in core.rows.iter().zip(core.entries.iter()) {
+            needed += self.most_price(row).min(1.0) * (1.0 - sum(&fractions, columns)).max(0.0);
+        }
+        self.least_gap = room - needed;
+    }
+
+    fn most_price(&self, row: u32) -> f32 {
+        self.worth * self.shares[row as usize]
+    }
+
+    /// Some sweeps over the core. After each, the ceiling moves so that p columns are open in all.
+    fn ascend(&mut self, core: &Core, p: usize, control: &Control) {
+        // Too high a penalty makes the ascent oscillate, and the sooner the longer the rows are.
+        let row_length = core.entries.items().len() as f32 / core.rows.len().max(1) as f32;
+        let penalty = (2.2 / row_length.sqrt()).clamp(0.18, 0.45);
+        let (mut fractions, mut pull) = (core.pick(&self.fractions), core.pick(&self.loads));
+        pull.iter_mut().zip(&fractions).for_each(|(pull, x)| *pull = x + penalty * (*pull - 1.0));
+        let mut ceiling = 1.0f32;
+        for _ in (0..SWEEPS).take_while(|_| !control.stopped()) {
+            for (&row, columns) in core.rows.iter().zip(core.entries.iter()) {
+                let (most, price) = (self.most_price(row), &mut self.prices[row as usize]);
+                let change = (DAMPING * newton_step(&pull, columns) / penalty)
+                    .min(most - *price)
+                    .max(-*price);
+                if change != 0.0 {
+                    *price += change;
+                    columns.iter().for_each(|&at| pull[at as usize] += change * penalty);
+                }
+            }
+            let open = pull.iter().map(|&pull| larger(pull, 0.0)).sum::<f32>();
+            let active = pull.iter().filter(|&&pull| pull > -0.01).count();
+            let rise = (open - p as f32) / (active as f32 + 1.0) / penalty;
+            let rise = (ceiling + rise).clamp(0.5, 2.0) - ceiling;
+            ceiling += rise;
+            for (pull, fraction) in pull.iter_mut().zip(&mut fractions) {
+                *pull -= rise * penalty;
+                let next = larger(*pull, 0.0);
+                *pull += next - *fraction;
+                *fraction = next;
+            }
+        }
+        core.columns.iter().zip(fractions).for_each(|(&at, x)| self.fractions[at as usize] = x);
+        let worth = (self.worth / ceiling).clamp(1e-4, 1e6);
+        self.is_steady = (worth / self.worth - 1.0).abs() < 0.05;
+        self.prices.iter_mut().for_each(|price| *price *= worth / self.worth);
+        // A gap from a ceiling that was far off says nothing.
+        self.gap = if self.is_steady { self.gap } else { f32::INFINITY };
+        self.worth = worth;
+    }
+}
+
+impl Core {
+    fn pick(&self, values: &[f32]) -> Vec<f32> {
+        self.columns.iter().map(|&column| values[column as usize]).collect()
+    }
+}
+
+fn total(values: &[f32]) -> f64 {
+    values.iter().map(|&value| f64::from(value)).sum()
+}
+
+#[inline(always)]
+fn within<'a>(rows: &'a BitRows, row: usize, set: &'a BitSet) -> impl Iterator<Item = u32> + 'a {
+    rows.row(row).iter().flat_map(|word| {
+        ones(word.bits & set.words()[word.at as usize]).map(|bit| 64 * word.at + bit)
+    })
+}
+
+/// The change of its columns' pull that would just cover a row, damped for those about to open.
+#[inline(always)]
+fn newton_step(pull: &[f32], columns: &[u32]) -> f32 {
+    let (mut covered, mut active, mut highest) = ([0.0; 4], [0; 4], [f32::MIN; 4]);
+    gather(pull, columns, f32::MIN, |lane, pull| {
+        covered[lane] += larger(pull, 0.0);
+        active[lane] += u32::from(pull > -0.1);
+        highest[lane] = larger(pull, highest[lane]);
+    });
+    let (covered, active): (f32, u32) = (covered.iter().sum(), active.iter().sum());
+    (1.0 - covered) / (active as f32 + 1.0) + (-highest.into_iter().fold(f32::MIN, larger)).max(0.0)
+}
+
+/// Each byte's bits as floats.
+static BITS: [[f32; 8]; 256] = {
+    let (mut table, mut cell) = ([[0.0; 8]; 256], 0);
+    while cell < 8 * 256 {
+        table[cell / 8][cell % 8] = ((cell / 8) >> (cell % 8) & 1) as f32;
+        cell += 1;
+    }
+    table
+};
+
+vectorised! {
+    /// Writes each column's load, and returns the number of words that took.
+    fn load_columns(rows: &BitRows, prices: &[f32], loads: &mut [f32]) -> usize {
+        let (mut blocks, mut words) = (vec![[[0.0f32; 8]; 8]; loads.len().div_ceil(64)], 0);
+        for (row, &price) in prices.iter().enumerate().filter(|&(_, &price)| price > 0.0) {
+            words += rows.row(row).len();
+            for word in rows.row(row) {
+                let block = &mut blocks[word.at as usize];
+                for (cells, byte) in block.iter_mut().zip(word.bits.to_le_bytes()) {
+                    let bits = &BITS[byte as usize];
+                    *cells = std::array::from_fn(|lane| cells[lane] + price * bits[lane]);
+                }
+            }
+        }
+        let len = loads.len();
+        loads.copy_from_slice(&blocks.as_flattened().as_flattened()[..len]);
+        words
+    }
+}
