@@ -12,10 +12,10 @@ import pytest
 import pcenter
 from pcenter import CertificateError, Instance
 from pcenter._certificate import Step
-from pcenter._certificate.coverage import Coverage
+from pcenter._certificate.check.coverage import Coverage
+from pcenter._certificate.check.tree import SCALE, SITE_COST, Slack, Tree
 from pcenter._certificate.data import data_of
-from pcenter._certificate.parse import parse
-from pcenter._certificate.tree import SCALE, SITE_COST, Slack, Tree
+from pcenter._certificate.format.parse import parse
 from pcenter._certificate.veripb.model import Model
 from tests.certificate.fuzzer import Fuzzer, mutate
 

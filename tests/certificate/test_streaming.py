@@ -11,8 +11,9 @@ import pytest
 
 import pcenter
 from pcenter import CertificateError, InputError
-from pcenter._certificate import Step, reader
-from pcenter._certificate.parse import loaded, parse
+from pcenter._certificate import Step
+from pcenter._certificate.format import reader
+from pcenter._certificate.format.parse import loaded, parse
 from tests.certificate.test_veripb import BY_HAND, RING, stored
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import pcenter
 from pcenter import CertificateError, InfeasibleError, InputError, Instance
-from pcenter._certificate.parse import parse
+from pcenter._certificate.format.parse import parse
 from pcenter._engine import Outcome
 from pcenter._variants.outliers.subproblem import PartialSubproblem
 from tests.certificate import test_outliers

@@ -10,7 +10,7 @@ import pytest
 
 import pcenter
 from pcenter._cli import interrupts
-from pcenter._report import writers
+from pcenter._report.files import writers
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from shapely import LineString
 
 import pcenter
 from pcenter import InputError, Instance, PCenterWarning
-from pcenter._instance.snapping import strong_components
+from pcenter._instance.geo.snapping import strong_components
 from tests.data import shared
 
 pytestmark = pytest.mark.filterwarnings("error::pcenter.PCenterWarning")

@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import pcenter
-from pcenter._read.geometry import locate
+from pcenter._tables.cells.geometry import locate
 from tests.read import test_gis as gis
 from tests.read import test_networks as networks
 from tests.read import test_routing as routing

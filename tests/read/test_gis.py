@@ -16,9 +16,9 @@ import shapely
 
 import pcenter
 from pcenter import InputError, Instance, PCenterError, PCenterWarning
-from pcenter._instance.crs import WGS84, named
+from pcenter._instance.geo.crs import WGS84, named
 from pcenter._read import load, load_client_values
-from pcenter._read.geometry import GeometryError, is_geometry, locate
+from pcenter._tables.cells.geometry import GeometryError, is_geometry, locate
 from tests.read.helpers import attempt, contents, follow
 from tests.read.test_other_formats import geojson, point, zipped
 

@@ -188,7 +188,7 @@ def test_a_faulty_cell_in_parquet(save, last, message):
 
 
 def test_parquet_that_would_unpack_beyond_the_limit(save, monkeypatch):
-    monkeypatch.setattr("pcenter._read.parquet.MOST_BYTES", 1 << 20)
+    monkeypatch.setattr("pcenter._read.parquet.columns.MOST_BYTES", 1 << 20)
     path = save(pd.DataFrame({"x": np.zeros(100_000), "y": 0}).to_parquet())
     with pytest.raises(InputError, match=r"larger than|unpacks to"):
         pcenter.read(path)

@@ -11,7 +11,8 @@ import pytest
 
 import pcenter
 from pcenter import InputError, PCenterWarning
-from pcenter._read import decoding, load
+from pcenter._read import load
+from pcenter._read.containers import decoding
 from tests.read.helpers import contents
 
 CLEAN = {

@@ -1,7 +1,7 @@
 import pytest
 
 from pcenter._cli import main
-from pcenter._report.page import write_report
+from pcenter._report.html.page import write_report
 from tests.report.browser import chromium, picture
 from tests.report.samples import HOSTILE
 

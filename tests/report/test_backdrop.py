@@ -7,10 +7,11 @@ from matplotlib.figure import Figure
 
 import pcenter
 from pcenter._instance.source import Coordinates, Streets
-from pcenter._report import page, plots
-from pcenter._report.backdrop import backdrop
-from pcenter._report.geometry import Canvas
-from pcenter._report.plan import Plan
+from pcenter._report.digest.backdrop import backdrop
+from pcenter._report.digest.geometry import Canvas
+from pcenter._report.digest.plan import Plan
+from pcenter._report.html import page
+from pcenter._report.plots import figures
 
 CORNERS = np.array([[0.0, 0.0], [10.0, 10.0]])
 CANVAS = Canvas.of(Coordinates(CORNERS, CORNERS, False))
@@ -54,7 +55,7 @@ def test_a_plot_draws_every_kind_of_shape_without_widening_its_view():
     shapes = [shapely.box(-900, -900, 900, 900), shapely.MultiPoint([(1, 2), (3, 4)])]
     layer = [shapely.GeometryCollection(shapes), shapely.LineString([(0, 5), (800, 5)])]
     plan = Plan(pcenter.solve(pcenter.Instance.from_points(CORNERS), 2))
-    ax = plots.plot_plan(plan, Figure().add_subplot(), [layer])
+    ax = figures.plot_plan(plan, Figure().add_subplot(), [layer])
     ax.figure.draw_without_rendering()
     assert {artist.get_gid() for artist in ax.get_children()} == {None, "area", "line", "dot"}
     assert np.abs([ax.get_xlim(), ax.get_ylim()]).max() < 20

@@ -9,9 +9,12 @@ from matplotlib.figure import Figure
 
 import pcenter
 from pcenter._cli import summary
-from pcenter._report import charts, page, plots, words, writers
-from pcenter._report.geometry import Canvas
-from pcenter._report.plan import Plan
+from pcenter._report.digest.geometry import Canvas
+from pcenter._report.digest.plan import Plan
+from pcenter._report.files import writers
+from pcenter._report.html import charts, page
+from pcenter._report.plots import figures
+from pcenter._report.words import phrases
 from tests.report import samples
 from tests.report.test_plots import marked
 from tests.stored.test_release import unpickled
@@ -56,14 +59,14 @@ def test_frames():
 def test_an_unproven_tie_break_shows_its_bound():
     result = pcenter.solve(LINE, 1, tie_break="mean")
     result = dataclasses.replace(result, tie_break="heuristic", mean_lower_bound=2.99999)
-    assert "not proven; none is below 2.999)" in dict(words.remarks(Plan(result), 3))["Tie-break"]
-    table = words.sweep_table([result])
+    assert "not proven; none is below 2.999)" in dict(phrases.remarks(Plan(result), 3))["Tie-break"]
+    table = phrases.sweep_table([result])
     assert table.rows[0][table.header.index("Mean at least")] == "2.999"
 
 
 def test_an_assignment_cut_short_claims_nothing_about_other_sites():
     result = pcenter.evaluate(LINE, [0, 1], capacity=2)
-    verdict = words.verdict(Plan(dataclasses.replace(result, status=pcenter.Status.TIME_LIMIT)))
+    verdict = phrases.verdict(Plan(dataclasses.replace(result, status=pcenter.Status.TIME_LIMIT)))
     assert verdict.standing == "as given"
     assert verdict.sentences[-1].endswith("A better assignment to these centers may exist.")
 
@@ -93,7 +96,7 @@ ODD = {
 @pytest.mark.parametrize("name", ODD)
 def test_odd_results_are_shown_without_complaint(tmp_path, name):
     plan = Plan(ODD[name]())
-    plots.plot_plan(plan, Figure().add_subplot())
+    figures.plot_plan(plan, Figure().add_subplot())
     writers.write_csv(tmp_path / "a.csv", plan)
     writers.write_json(tmp_path / "a.json", plan, "solve")
     page.write_report(tmp_path / "a.html", plan, name)

@@ -7,8 +7,8 @@ import pytest
 
 import pcenter
 from pcenter._report import text
-from pcenter._report.geometry import Canvas
-from pcenter._report.plan import Plan
+from pcenter._report.digest.geometry import Canvas
+from pcenter._report.digest.plan import Plan
 from tests.report import samples
 
 

@@ -6,8 +6,8 @@ import json
 import pytest
 
 import pcenter
-from pcenter._report import layers, writers
-from pcenter._report.plan import Plan
+from pcenter._report.digest.plan import Plan
+from pcenter._report.files import layers, writers
 from tests.report import samples
 
 

@@ -7,8 +7,8 @@ import geopandas
 import pytest
 import shapely
 
-from pcenter._report import geometry
-from pcenter._report.backdrop import STYLES
+from pcenter._report.digest import geometry
+from pcenter._report.digest.backdrop import STYLES
 from tests.data import shared
 from tests.report.browser import colour, picture, tip
 from tests.report.samples import HOSTILE

@@ -6,8 +6,8 @@ import pytest
 
 import pcenter
 from pcenter._cli.summary import of_answer
-from pcenter._report.choices import Choices
-from pcenter._report.plan import Plan
+from pcenter._report.digest.plan import Plan
+from pcenter._report.words.choices import Choices
 from tests.report import samples
 from tests.report.samples import HOSTILE
 

@@ -3,7 +3,7 @@
 import pytest
 
 import pcenter
-from pcenter._report.plan import Plan
+from pcenter._report.digest.plan import Plan
 from tests.report import samples
 from tests.report.browser import picture, pixel
 from tests.report.samples import HOSTILE

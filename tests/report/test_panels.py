@@ -6,9 +6,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import pcenter
-from pcenter._report import plots
-from pcenter._report.choices import Choices
-from pcenter._report.plan import Context
+from pcenter._report.digest.plan import Context
+from pcenter._report.plots import figures
+from pcenter._report.words.choices import Choices
 
 
 @pytest.mark.parametrize(("placed", "is_map"), [("sites", False), ("clients", True)])
@@ -24,7 +24,7 @@ def test_the_long_titles_of_alternatives_do_not_overlap():
     square = pcenter.Instance.from_points([[0, 0], [0, 900], [900, 0], [900, 900]])
     choices = Choices(pcenter.alternatives(square, 1), Context("minutes", ["a doubt"]))
     figure = Figure(layout="constrained")
-    plots._plot_choices(choices, figure, ())
+    figures._plot_choices(choices, figure, ())
     figure.draw_without_rendering()
     boxes = [ax._left_title.get_window_extent() for ax in figure.axes]
     assert len(boxes) == 4

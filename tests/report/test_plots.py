@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 import pcenter
-from pcenter._report import page, plot_sweep, plots
-from pcenter._report.plan import Plan
+from pcenter._report import plot_sweep
+from pcenter._report.digest.plan import Plan
+from pcenter._report.html import page
+from pcenter._report.plots import figures
 from tests.report import samples
 
 
@@ -55,7 +57,7 @@ def test_a_sweep_tells_proven_from_unproven():
 def test_a_crowded_map_stays_small_as_svg(tmp_path):
     points = np.random.default_rng(0).random((100_000, 2))
     plan = Plan(pcenter.evaluate(pcenter.Instance.from_points(points), range(30)))
-    plots.save_picture(tmp_path / "a.svg", plan)
+    figures.save_picture(tmp_path / "a.svg", plan)
     assert (tmp_path / "a.svg").stat().st_size < 3_000_000
 
 
@@ -76,7 +78,7 @@ ODD = {
 @pytest.mark.parametrize("name", ODD)
 def test_odd_results_are_drawn_without_complaint(tmp_path, name):
     plan = Plan(ODD[name]())
-    plots.save_picture(tmp_path / "a.png", plan)
+    figures.save_picture(tmp_path / "a.png", plan)
     page.write_report(tmp_path / "a.html", plan, name)
     body = (tmp_path / "a.html").read_text(encoding="utf-8").partition("<script")[0]
     assert "nan" not in body

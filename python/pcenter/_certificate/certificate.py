@@ -149,13 +149,9 @@ class Certificate:
         stem
             The files are named ``stem + ".opb"`` and ``stem + ".pbp"``.
         """
-        from .._instance import as_instance
-        from .parse import loaded
-        from .veripb import write_veripb
+        from .veripb.files import translate
 
-        instance = as_instance(instance)
-        with loaded(self, instance.shape) as claim:
-            write_veripb(instance, claim, stem)
+        translate(instance, self, stem)
 
     def __repr__(self) -> str:
         bound = self._refutation.bound

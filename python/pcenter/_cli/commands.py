@@ -15,13 +15,13 @@ import pcenter
 from .. import _read as _io
 from .._base.errors import CertificateError, InputError, Interrupted, PCenterError
 from .._certificate.check import Proven, check
-from .._certificate.parse import loaded
-from .._certificate.veripb import file_names, write_veripb
+from .._certificate.format.parse import loaded
+from .._certificate.veripb.files import file_names, write_veripb
 from .._report import text
-from .._report.choices import Choices
-from .._report.comparison import Comparison
-from .._report.plan import Context, Plan
-from .._report.summary import Subject
+from .._report.digest.comparison import Comparison
+from .._report.digest.plan import Context, Plan
+from .._report.words.choices import Choices
+from .._report.words.summary import Subject
 from .._result import Status
 from .._runtime.progress import WithTrees
 from .._stats import Progress, TreeProgress

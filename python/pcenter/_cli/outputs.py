@@ -13,12 +13,14 @@ from typing import Any
 from .._base.errors import InputError
 from .._base.files import replacing
 from .._instance import Instance
-from .._instance.layers import is_placed, system_of
+from .._instance.geo.layers import is_placed, system_of
 from .._read import OPTIONS, read_layer
-from .._report import layers, page, plots, writers
-from .._report.choices import Choices
-from .._report.plan import Context, Plan
-from .._report.summary import Subject
+from .._report.digest.plan import Context, Plan
+from .._report.files import layers, writers
+from .._report.html import page
+from .._report.plots import figures as plots
+from .._report.words.choices import Choices
+from .._report.words.summary import Subject
 from . import values
 from .console import Console
 

@@ -13,10 +13,12 @@ import numpy as np
 
 from .._certificate.check import Proven
 from .._instance.labels import Axis
-from .._report import conditions, text, words
-from .._report.plan import NO_CONTEXT, Context
-from .._report.summary import Subject, summarise
+from .._report import text
+from .._report.digest.plan import NO_CONTEXT, Context
 from .._report.text import Table
+from .._report.words import conditions
+from .._report.words import phrases as words
+from .._report.words.summary import Subject, summarise
 from .console import is_terminal, paint, width_of
 
 _MOST_ROWS = 30

@@ -10,7 +10,7 @@ import pcenter
 
 from .._base.errors import InfeasibleError, InputError
 from .._read import Reading
-from .._report.plan import Plan, Today
+from .._report.digest.plan import Plan, Today
 from .._result import Status
 from . import values
 

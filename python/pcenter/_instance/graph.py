@@ -14,7 +14,7 @@ from .._base.types import Floats, Positions
 from .source import Coordinates, Source, Streets
 
 if TYPE_CHECKING:
-    from .streets import Ground
+    from .geo.streets import Ground
 
 
 class GraphSource(Source):
@@ -118,3 +118,15 @@ def _nodes(name: str, chosen: Any, num_nodes: int) -> Positions:
     if len(np.unique(nodes)) < len(nodes):
         raise InputError(f"{name} lists a node more than once")
     return nodes
+
+
+def both_ways(
+    tails: Any, heads: Any, costs: Floats, reverse_costs: Floats
+) -> tuple[Positions, Positions, Floats]:
+    """Two arcs for each of pgRouting's edges, in which a negative cost closes that direction."""
+    lengths = np.column_stack([costs, reverse_costs]).ravel()
+    return (
+        np.column_stack([tails, heads]).ravel(),
+        np.column_stack([heads, tails]).ravel(),
+        np.where(lengths < 0, np.inf, lengths),
+    )

@@ -11,30 +11,20 @@ import numpy as np
 from .._base import arguments
 from .._base.errors import InputError
 from .._base.types import Floats, Labels
+from .inputs.places import is_geometry, latlon_source, points_source
 from .labels import Axis
 from .matrix import MatrixSource
-from .places import is_geometry, latlon_source, points_source
-from .source import Coordinates, Source
+from .parts import Parts
+from .source import Source
 from .sparse import is_scipy_sparse, scipy_source
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Instance:
+class Instance(Parts):
     """Clients, candidate sites and the distances between them. Immutable and picklable.
 
     Build one with a ``from_`` method or with `pcenter.read`.
     """
-
-    _source: Source
-    _clients: Axis
-    _sites: Axis
-    _p: int | None = None
-    # Positions that were given apart from the distances.
-    _placed: Coordinates | None = None
-
-    @property
-    def _coordinates(self) -> Coordinates | None:
-        return self._placed or self._source.coordinates
 
     @classmethod
     def _labelled(
@@ -117,7 +107,7 @@ class Instance:
         array([[ 3.,  8.],
                [ 7., inf]])
         """
-        from .table import table_source
+        from .._tables.frame import table_source
 
         return cls._labelled(*table_source(frame, client, site, distance, unreachable))
 
@@ -145,7 +135,7 @@ class Instance:
         instance = cls._labelled(*points_source(points, sites, metric))
         if not is_geometry(points):
             return instance
-        from .frames import described
+        from .inputs.frames import described
 
         return described(instance, points, sites)
 
@@ -209,8 +199,8 @@ class Instance:
         >>> Instance.from_graph(roads, sites=["a"], directed=True).to_matrix().ravel()
         array([0., 7., 4.])
         """
-        from .networks import graph_source
-        from .snapping import snapped
+        from .geo.snapping import snapped
+        from .inputs.networks import graph_source
 
         source, labels, layers = graph_source(graph, weight, clients, sites, directed, travel)
         instance = cls._labelled(source, *labels)
@@ -236,7 +226,7 @@ class Instance:
         >>> minutes.with_positions(clients=towns).to_matrix().tolist()
         [[3.0], [7.0]]
         """
-        from .frames import with_frames
+        from .inputs.frames import with_frames
 
         return with_frames(self, clients, sites)
 
@@ -259,12 +249,6 @@ class Instance:
     def p(self) -> int | None:
         """The number of centers, where the file gave one."""
         return self._p
-
-    @property
-    def _is_snapped(self) -> bool:
-        """Whether its clients or sites are points that stand at the nodes of a network."""
-        placed = self._placed
-        return placed is not None and bool(placed.client_snaps or placed.site_snaps)
 
     def to_matrix(self) -> Floats:
         """All distances as a new clients × sites array, with ``inf`` for no route."""

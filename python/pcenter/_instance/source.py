@@ -13,7 +13,7 @@ from .._base import arguments
 from .._base.types import Floats, Labels, Positions
 
 if TYPE_CHECKING:
-    from .crs import Crs
+    from .geo.crs import Crs
 
 
 @dataclass(frozen=True)

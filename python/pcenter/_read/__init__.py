@@ -1,10 +1,10 @@
 """Files in, instances out. `read` and `read_values` are public; the command line uses the rest."""
 
+from .._tables.options import OPTIONS as OPTIONS
+from .._tables.options import Option as Option
+from .._tables.reading import Reading as Reading
 from .load import load as load
 from .load import read
-from .options import OPTIONS as OPTIONS
-from .options import Option as Option
-from .reading import Reading as Reading
 from .shapes import read_layer as read_layer
 from .values import load_client_values as load_client_values
 from .values import load_groups as load_groups

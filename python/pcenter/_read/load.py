@@ -7,20 +7,25 @@ from dataclasses import replace
 from typing import Any
 
 from .._instance import Instance
-from . import json_formats, matrices, routing, sources
-from .decoding import NPY_MAGIC, Content, as_text, fetch
-from .dimacs import is_dimacs, read_dimacs
-from .features import warn_of_projection
-from .graphml import is_graphml, read_graphml
-from .layout import read_table
+from .._tables.content import Content
+from .._tables.infer.layout import read_table
+from .._tables.layouts.join import MainOptions
+from .._tables.layouts.projection import warn_of_projection
+from .._tables.options import LAYOUTS, setting
+from .._tables.reading import Reading
+from .._tables.table import Table
+from . import sources
+from .containers import json_formats
+from .containers.decoding import NPY_MAGIC, as_text, fetch
+from .matrices import routing
+from .matrices.arrays import load_array, matrix_reading
 from .naming import with_names
-from .options import LAYOUTS, Options, setting
-from .orlib import is_orlib, read_orlib
+from .networks.dimacs import is_dimacs, read_dimacs
+from .networks.graphml import is_graphml, read_graphml
+from .networks.orlib import is_orlib, read_orlib
+from .networks.tntp import is_tntp, read_tntp
+from .networks.tsplib import is_tsplib, read_tsplib
 from .placing import with_positions
-from .reading import Reading
-from .table import Table
-from .tntp import is_tntp, read_tntp
-from .tsplib import is_tsplib, read_tsplib
 
 # Text that is no table: how each `format` is recognised, and read.
 _TEXT_FORMATS = {
@@ -88,7 +93,7 @@ def read(path: str | os.PathLike[str], *, format: str | None = None, **options: 
 
 def load(path: str | os.PathLike[str], *, format: str | None = None, **options: Any) -> Reading:
     """As `read`, with a line on how the file was understood."""
-    given = Options({"format": format, **options})
+    given = MainOptions({"format": format, **options}, sources.second_table)
     content = fetch(path)
     reading = with_positions(_read(content, given, given.get("format")), given)
     clients, sites = (
@@ -102,12 +107,10 @@ def load(path: str | os.PathLike[str], *, format: str | None = None, **options: 
     return replace(reading, dialect=given.dialect())
 
 
-def _read(content: Content, options: Options, format: str | None) -> Reading:
+def _read(content: Content, options: MainOptions, format: str | None) -> Reading:
     if content.data.startswith(NPY_MAGIC):
         _expect(content, format, "a .npy file", "npy", "wide")
-        return matrices.matrix_reading(
-            content, matrices.load_array(content), options, ".npy matrix"
-        )
+        return matrix_reading(content, load_array(content), options, ".npy matrix")
     if (table := sources.binary_table(content, options)) is not None:
         return _read_table(table, options, format)
     text = as_text(content, options)
@@ -119,7 +122,7 @@ def _read(content: Content, options: Options, format: str | None) -> Reading:
     return _read_table(sources.text_table(text, options), options, format)
 
 
-def _read_json(text: Content, options: Options, format: str | None) -> Reading:
+def _read_json(text: Content, options: MainOptions, format: str | None) -> Reading:
     document = json_formats.parse(text)
     service = routing.service_of(document)
     # The elements of Google's Routes API are also a list of records, and can be read as one.
@@ -134,14 +137,14 @@ def _read_json(text: Content, options: Options, format: str | None) -> Reading:
             )
         _expect(text, format, "a JSON matrix", "osrm", "wide")
         matrix = routing.nested_lists(text, document, options)
-        return matrices.matrix_reading(text, matrix, options, "JSON matrix")
+        return matrix_reading(text, matrix, options, "JSON matrix")
     # GraphHopper's distances, on their own, have the form of OSRM's.
     alike = ("osrm", "graphhopper") if "distances" in document else ()
     _expect(text, format, f"a response of {routing.SERVICES[service]}", service, "wide", *alike)
     return routing.read_response(text, document, service, options)
 
 
-def _read_table(table: Content, options: Options, format: str | None) -> Reading:
+def _read_table(table: Content, options: MainOptions, format: str | None) -> Reading:
     if not table.layer:
         _expect(table, format, "a table", *LAYOUTS)
         return read_table(Table(table, options), options, format)

@@ -9,19 +9,20 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.types import Labels
+from .._instance.geo.positions import same_places
 from .._instance.labels import Axis, list_labels
 from .._instance.names import has_bare_numbers, obvious_names
 from .._instance.points import PointSource
-from .._instance.positions import same_places
 from .._instance.vocabulary import rank_as_name, squash
-from .options import Options, setting
-from .reading import Reading
-from .table import Rows
+from .._tables.layouts.join import MainOptions
+from .._tables.options import Options, setting
+from .._tables.reading import Reading
+from .._tables.table import Rows
 
 _MOST_COLUMNS = 1000
 
 
-def with_names(reading: Reading, options: Options) -> Reading:
+def with_names(reading: Reading, options: MainOptions) -> Reading:
     instance = reading.instance
     axes = {"clients": instance._clients, "sites": instance._sites}
     tables = {"clients": reading.client_rows, "sites": reading.site_rows}
@@ -78,7 +79,7 @@ def _wanted(reading: Reading, options: Options) -> list[str]:
     return wanted
 
 
-def _refuse(reading: Reading, options: Options, name: str) -> None:
+def _refuse(reading: Reading, options: MainOptions, name: str) -> None:
     raise options.listings[name[:-1]].table.content.error(
         f"there are no coordinates here, and without them {setting(name)} does not apply to the "
         f"main file ({reading.layout}); name the columns lat and lon, or x and y"

@@ -8,51 +8,19 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError
-from .._instance.crs import WGS84
+from .._instance.geo.layers import Layer
+from .._instance.geo.positions import joined, placed
 from .._instance.labels import Axis, key
-from .._instance.layers import Layer
-from .._instance.positions import joined, placed
-from .._instance.routes import warn
 from .._instance.vocabulary import axis_of
-from . import coordinates, missing
-from .coordinates import Axes, Placed
-from .join import matching_column, open_listing
-from .options import Options, setting
-from .profile import Form
-from .reading import Reading
-from .table import Rows, Table
+from .._instance.warning import warn
+from .._tables.layouts.coordinates import placed_rows
+from .._tables.layouts.join import MainOptions, matching_column
+from .._tables.options import Options, setting
+from .._tables.reading import Reading
+from .._tables.table import Rows
 
 
-def axes_of(table: Table, options: Options) -> Axes | None:
-    """A second file's columns of coordinates. Options that name them are for the files that do."""
-    given = {
-        axis: options.get(axis)
-        for axis in ("lon", "lat", "x", "y")
-        if axis in options and table.has(options.peek(axis))
-    }
-    axes = coordinates.named_axes(table, given) or next(iter(coordinates.written_axes(table)), None)
-    if axes is None:
-        return None
-    is_geometry = table.forms[next(iter(axes.values()))] is Form.GEOMETRY
-    if is_geometry and options.peek("metric") in ("great-circle", "euclidean"):
-        # It says whether WKT is in degrees.
-        options.get("metric")
-    return {axis: at for axis, at in axes.items() if axis != "z"}
-
-
-def placed_rows(table: Table, options: Options) -> Placed | None:
-    """A position for each row, or NaN, with its system. None if there are no coordinates."""
-    if (axes := axes_of(table, options)) is None:
-        return None
-    found = coordinates.read_coordinates(table, axes, [], options)
-    on_globe = found.in_degrees or (len(axes) == 1 and options.peek("metric") == "great-circle")
-    if on_globe:
-        coordinates.check_on_globe(table, list(axes.values()), found.rows)
-    rows = missing.without_failed_geocodes(found.rows, on_globe)
-    return replace(found, rows=rows, crs=found.crs or (WGS84 if on_globe else None))
-
-
-def with_positions(reading: Reading, options: Options) -> Reading:
+def with_positions(reading: Reading, options: MainOptions) -> Reading:
     """The reading with the positions in its second files, where it has not used them otherwise."""
     instance = reading.instance
     if reading.is_placed:
@@ -91,10 +59,10 @@ def with_positions(reading: Reading, options: Options) -> Reading:
     return replace(reading, instance=instance, notes=(*reading.notes, note))
 
 
-def _described(reading: Reading, axis: Axis, options: Options) -> Rows:
+def _described(reading: Reading, axis: Axis, options: MainOptions) -> Rows:
     """A file that says where the clients or sites are, and does not choose among them."""
     labels, noun = axis.labels.tolist(), axis.noun
-    table = open_listing(options.get(f"{noun}s"), options, labels)
+    table = options.open_listing(options.get(f"{noun}s"), labels)
     position = {key(label): at for at, label in enumerate(labels)}
     columns = [at for at in table.used if not axis_of(table.names[at])]
     id_name = reading.id_name if noun == "client" else None

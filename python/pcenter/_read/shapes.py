@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 
 from .._base.extras import require
 from .._base.types import Floats
-from .._instance.crs import WGS84, Crs
-from .._instance.layers import Layer, is_placed, lie_together, shared_systems, whole_map
+from .._instance.geo.crs import WGS84, Crs
+from .._instance.geo.layers import Layer, is_placed, lie_together, shared_systems, whole_map
 from .._instance.source import Coordinates
+from .._tables.cells.geometry import GeometryError, whole_shapes
+from .._tables.cells.profile import Form
+from .._tables.content import Content
+from .._tables.layouts.coordinates import placed_rows
+from .._tables.options import Options
+from .._tables.table import Table
 from . import sources
-from .decoding import Content
-from .geometry import GeometryError, whole_shapes
-from .graphml import graphml_streets, is_graphml
-from .options import Options
-from .placing import placed_rows
-from .profile import Form
-from .table import Table
+from .networks.graphml import graphml_streets, is_graphml
 
 # Projections for one country or zone still hold this far outside it.
 _MARGIN_DEGREES = 10.0

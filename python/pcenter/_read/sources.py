@@ -6,10 +6,13 @@ import os
 import re
 from typing import Any
 
-from . import excel, geojson, gis, json_formats, kml, other_formats, parquet
-from .decoding import NPY_MAGIC, Content, SeveralParts, as_text, fetch, open_zip
-from .markup import root_name
-from .options import Options
+from .._tables.content import Content, SeveralParts
+from .._tables.options import Options
+from .containers import excel, json_formats, other_formats
+from .containers.decoding import NPY_MAGIC, as_text, fetch, open_zip
+from .containers.markup import root_name
+from .geo import geojson, gis, kml
+from .parquet.columns import is_parquet, parquet_table
 
 _ZIP_MAGIC = b"PK\3\4"
 _DIMACS_NODES = re.compile(rb"(?m)^p aux sp co \d")
@@ -25,8 +28,8 @@ def binary_table(content: Content, options: Options, is_main: bool = True) -> Co
         if gis.layers_in(archive):
             return gis.zipped_table(content, archive, options)
         other_formats.refuse_zip(content, archive)
-    if parquet.is_parquet(content):
-        return parquet.parquet_table(content, options, is_main)
+    if is_parquet(content):
+        return parquet_table(content, options, is_main)
     if suffix := gis.binary_suffix(content):
         return gis.binary_table(content, suffix, options)
     other_formats.refuse_by_start(content)

@@ -16,12 +16,12 @@ from .._base.types import Positions
 from .._instance import Instance
 from .._instance.labels import key, list_labels, spelling_hint
 from .._instance.vocabulary import axis_of, is_demand, is_id_name, squash
-from .decoding import SeveralParts
-from .join import matching_column, open_table
-from .options import Options, setting
-from .reading import Reading, counted
-from .sources import split_part
-from .table import Ids, Rows, Table
+from .._tables.content import SeveralParts, counted
+from .._tables.layouts.join import matching_column
+from .._tables.options import Options, setting
+from .._tables.reading import Reading
+from .._tables.table import Ids, Rows, Table
+from .sources import second_table, split_part
 
 # The names that mark one column among several as the one for a keyword.
 _NAMES = {
@@ -228,7 +228,7 @@ def _in_named_file(wanted: _Wanted, reading: Reading, spec: str) -> _Column | No
 
 def _in_file(wanted: _Wanted, path: Any, name: str | None, options: Options) -> _Column:
     noun, position = wanted.noun, wanted.positions()
-    table = open_table(path, options, position)
+    table = Table(second_table(path, options), options, known=position)
     column = None if name is None else table.find(name)
     given = options.get("id")
     options.refuse_unused(table.content.name, "a table of values")

@@ -1,9 +1,9 @@
 """Results as frames, plots, files and pages."""
 
-from .layers import result_geoframe
-from .notebook import alternatives_html, result_html, sweep_html
-from .plots import plot_result, plot_sweep
-from .tables import alternatives_frame, result_frame, sweep_frame
+from .files.layers import result_geoframe
+from .files.tables import alternatives_frame, result_frame, sweep_frame
+from .html.notebook import alternatives_html, result_html, sweep_html
+from .plots.figures import plot_result, plot_sweep
 
 __all__ = [
     "alternatives_frame",

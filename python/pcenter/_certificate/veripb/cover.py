@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..certificate import Refutation
-from ..coverage import Coverage
-from ..tree import SCALE, Tree, columns_of
+from ..check.coverage import Coverage
+from ..check.tree import SCALE, Tree, columns_of
 from .dominance import close_dropped_sites, kept_rows
 from .model import BUDGET, Model
 from .syntax import Proof, at_least, total

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..coverage import Coverage
+from ..check.coverage import Coverage
 from .model import BUDGET, Model
 from .syntax import Proof, at_most, total
 

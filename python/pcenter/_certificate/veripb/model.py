@@ -13,9 +13,9 @@ from typing import IO
 import numpy as np
 
 from ..._base.types import Positions
-from ..allowance import Allowance
 from ..certificate import Certificate
-from ..claims import free_sites, rows_of
+from ..check.allowance import Allowance
+from ..check.claims import free_sites, rows_of
 from ..data import Data, Mask
 from .syntax import at_most, site_names, terms
 

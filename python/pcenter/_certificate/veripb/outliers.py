@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..allowance import penalties
 from ..certificate import Certificate, Part, Partial
-from ..coverage import Coverage
-from ..outliers import only_part, prices_suffice, with_slack
-from ..tree import SITE_COST, Slack, Tree
+from ..check.allowance import penalties
+from ..check.coverage import Coverage
+from ..check.outliers import only_part, prices_suffice, with_slack
+from ..check.tree import SITE_COST, Slack, Tree
 from .dominance import close_dropped_sites, kept_rows
 from .model import BUDGET, Model, outlier_name
 from .syntax import Proof, at_least, at_most, combination, terms, total

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._base.types import Positions
 from ..certificate import Step, Steps
-from ..tree import Row, Tree
+from ..check.tree import Row, Tree
 from .syntax import Proof, at_most, combination, total
 
 

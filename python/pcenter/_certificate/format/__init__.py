@@ -1,0 +1,1 @@
+"""From an untrusted file or JSON value to a well-formed `Certificate`."""

@@ -1,0 +1,1 @@
+"""Where clients and sites lie: coordinate systems, layers, streets and snapping."""

@@ -1,0 +1,1 @@
+"""How a file is packed: compression, encodings, workbooks, JSON and XML."""

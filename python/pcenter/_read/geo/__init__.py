@@ -1,0 +1,1 @@
+"""GIS layers, as tables with a position in each row."""

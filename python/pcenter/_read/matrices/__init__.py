@@ -1,0 +1,1 @@
+"""Whole matrices: .npy files, and the responses of routing services."""

@@ -1,0 +1,1 @@
+"""What every way of showing a result needs, worked out once."""

@@ -1,0 +1,1 @@
+"""Frames, result files and GIS layers."""

@@ -1,0 +1,1 @@
+"""The HTML report with its scripts and style, and the display in a notebook."""

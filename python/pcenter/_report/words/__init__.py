@@ -1,0 +1,1 @@
+"""What is said of a result: verdicts, remarks and the rows of a summary."""
