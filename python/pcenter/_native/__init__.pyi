@@ -3,7 +3,7 @@ from typing import BinaryIO, final
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Floats, Positions, Quota
+from .._base.types import Floats, Positions, Quota
 from ._capacity import *  # noqa: F403
 from ._outliers import *  # noqa: F403
 from ._paper import *  # noqa: F403

@@ -3,7 +3,7 @@ from typing import TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Floats, Positions
+from .._base.types import Floats, Positions
 from . import Control, Problem
 
 _Rows: TypeAlias = tuple[NDArray[np.int32], NDArray[np.int32], Floats, Floats]

@@ -2,7 +2,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._types import Floats, Positions
+from .._base.types import Floats, Positions
 from . import Control, Distances
 
 class NegativeCell(ValueError): ...

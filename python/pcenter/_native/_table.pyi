@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Floats, Positions
+from .._base.types import Floats, Positions
 
 class TableFault(Exception): ...
 class PairConflict(Exception): ...

@@ -1,6 +1,6 @@
 from typing import final
 
-from .._types import Floats, Positions
+from .._base.types import Floats, Positions
 from . import Control, Problem
 from ._outliers import Allowance, _Csr
 
