@@ -1,40 +1,39 @@
 //! `pcenter._native`: converts arrays, releases the GIL and maps errors. No logic lives here.
 
-use pyo3::prelude::*;
-
-mod capacity;
-mod control;
-mod convert;
+mod base;
 mod distances;
-mod exchange;
-mod file;
-mod master;
-mod outliers;
+mod model;
 mod paper;
-mod problem;
-mod question;
-mod sources;
-mod steps;
-mod table;
-mod ties;
-mod tree;
+mod prover;
+mod tables;
+mod variants;
 
-#[pymodule]
-fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    control::register(module)?;
-    paper::register(module)?;
-    outliers::register(module)?;
-    capacity::register(module)?;
-    ties::register(module)?;
-    sources::register(module)?;
-    table::register(module)?;
-    distances::register(module)?;
-    exchange::register(module)?;
-    master::register(module)?;
-    problem::register(module)?;
-    question::register(module)?;
-    steps::register(module)?;
-    tree::register(module)?;
-    Ok(())
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        base::control::{Control, Stopped},
+        distances::any::Distances,
+        distances::dense::{NegativeCell, dense},
+        distances::graph::graph,
+        distances::points::points,
+        distances::sparse::{RepeatedCell, sparse},
+        model::Problem,
+        paper::{Milp, Ranked, list_formulations},
+        prover::steps::Steps,
+        prover::tree::{Tree, perform},
+        tables::{
+            PairConflict, TableFault, table_columns, table_compress, table_number, table_rows,
+        },
+        variants::capacity::{Capacities, KnapsackBound, PlanModel, PlanSearch, PlanTree, Reach},
+        variants::cover::exchange::Exchange,
+        variants::cover::master::Master,
+        variants::cover::question::Question,
+        variants::mean::{MeanBound, Ties},
+        variants::outliers::{Allowance, PartialCover, PartialLagrangian, PartialTree},
+    };
+
+    #[pymodule_export]
+    #[expect(non_upper_case_globals)]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
 }

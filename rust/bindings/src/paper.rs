@@ -7,15 +7,15 @@ use pcenter_core::paper::{bounds, dominance, formulations, model, ranked};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::control::{Control, stopped};
-use crate::convert::{Array, Positions, positions, to_positions};
-use crate::problem::Problem;
+use crate::base::control::{Control, stopped};
+use crate::base::convert::{Array, Positions, positions, to_positions};
+use crate::model::Problem;
 
 type Floats<'py> = Array<'py, f64>;
 type Rows<'py> = (Array<'py, i32>, Array<'py, i32>, Floats<'py>, Floats<'py>, Floats<'py>);
 
 #[pyclass(frozen, module = "pcenter._native")]
-struct Ranked(Arc<ranked::Ranked>);
+pub struct Ranked(Arc<ranked::Ranked>);
 
 #[pymethods]
 impl Ranked {
@@ -91,7 +91,7 @@ impl Ranked {
 }
 
 #[pyclass(module = "pcenter._native")]
-struct Milp {
+pub struct Milp {
     inner: model::Model,
     /// The rows that `violated` has handed out.
     taken: HashSet<model::RowId>,
@@ -223,12 +223,6 @@ fn to_rows<'py>(
 
 /// Each formulation's name, and whether it minimises a rank.
 #[pyfunction(name = "formulations")]
-fn list_formulations() -> Vec<(&'static str, bool)> {
+pub fn list_formulations() -> Vec<(&'static str, bool)> {
     formulations::ALL.iter().map(|(name, of)| (*name, of.minimises_rank())).collect()
-}
-
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(list_formulations, module)?)?;
-    module.add_class::<Ranked>()?;
-    module.add_class::<Milp>()
 }

@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 
-use super::CoverMatrix;
+use std::sync::Arc;
+
+use super::matrix::CoverMatrix;
 use crate::base::bits::BitRows;
 use crate::base::control::Control;
 
@@ -56,4 +58,15 @@ pub fn fewest_columns(matrix: &CoverMatrix) -> usize {
     let mut rows: Vec<u32> = matrix.rows.iter().map(mask).collect();
     rows.sort_by_key(|row| row.count_ones());
     (0..).find(|&p| can_cover(&rows, 0, p)).expect("every row has a column")
+}
+
+/// Points in the unit square, each of which covers about `reach` others.
+pub fn plane_matrix(rng: &mut fastrand::Rng, size: usize, reach: f64) -> Arc<CoverMatrix> {
+    let points: Vec<_> = (0..size).map(|_| (rng.f64(), rng.f64())).collect();
+    let (radius, mut rows) = ((reach / 3.0 / size as f64).sqrt(), BitRows::new(size));
+    for a in &points {
+        let near = (0u32..).zip(&points).filter(|(_, b)| (a.0 - b.0).hypot(a.1 - b.1) <= radius);
+        rows.push_sorted(near.map(|pair| pair.0));
+    }
+    Arc::new(CoverMatrix::from_bits(&rows, &rows.transpose(), &Control::serial()).unwrap())
 }

@@ -1,6 +1,7 @@
 //! P1, the classical model: `x_ij` assigns client i to site j, and `R` is the radius.
 
-use super::{Client, Formulation, Row, Shape, Sink, Span, Variable};
+use super::formulation::{Client, Formulation, Shape, Variable};
+use crate::paper::rows::{Row, Sink, Span};
 
 pub struct Assignment;
 

@@ -2,7 +2,8 @@
 //!
 //! Ales and Elloumi start k at 1, which cannot express a radius of level 0. Here it starts at 0.
 
-use super::{Client, Formulation, Row, Shape, Sink, Span, Variable};
+use super::formulation::{Client, Formulation, Shape, Variable};
+use crate::paper::rows::{Row, Sink, Span};
 
 pub struct RadiusChoice {
     /// Whether a site within level k is needed for `u_0 + ... + u_k` (P4), or for `u_k` alone (P3).

@@ -1,6 +1,7 @@
 //! CP2: the integer `r` is the rank of the radius.
 
-use super::{Client, Formulation, Row, Shape, Sink, Span, Variable};
+use super::formulation::{Client, Formulation, Shape, Variable};
+use crate::paper::rows::{Row, Sink, Span};
 
 pub struct RadiusIndex;
 

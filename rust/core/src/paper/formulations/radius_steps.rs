@@ -1,6 +1,7 @@
 //! P2 (Elloumi, Labbé and Pochet), P2' and CP1: `z_k` says that the radius is at least level k.
 
-use super::{Client, Formulation, Row, Shape, Sink, Span, Variable};
+use super::formulation::{Client, Formulation, Shape, Variable};
+use crate::paper::rows::{Row, Sink, Span};
 
 pub struct RadiusSteps {
     /// With the rows `z_k >= z_(k+1)`.

@@ -1,0 +1,66 @@
+//! Arrays in and out.
+
+use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1};
+use pcenter_core::base::control::Control;
+use pyo3::exceptions::{PyIndexError, PyMemoryError, PyValueError};
+use pyo3::prelude::*;
+
+/// Client or site positions, as Python holds them.
+pub type Positions<'py> = PyReadonlyArray1<'py, i64>;
+pub type Array<'py, T> = Bound<'py, PyArray1<T>>;
+pub type Floats<'py> = PyReadonlyArray1<'py, f64>;
+/// The starts and the indices of compressed sparse rows.
+pub type Csr<'py> = (Array<'py, i32>, Array<'py, i32>);
+
+/// Checks that there are `len` values.
+pub fn floats(array: &Floats<'_>, len: usize) -> PyResult<Vec<f64>> {
+    let values = array.as_array().to_vec();
+    if values.len() != len {
+        return Err(PyValueError::new_err(format!("expected {len} values, not {}", values.len())));
+    }
+    Ok(values)
+}
+
+/// Checks that every position is below `len`.
+pub fn positions(array: &Positions<'_>, len: usize) -> PyResult<Vec<u32>> {
+    let check = |&position: &i64| match u32::try_from(position) {
+        Ok(position) if (position as usize) < len => Ok(position),
+        _ => Err(PyIndexError::new_err(format!("position {position} is not below {len}"))),
+    };
+    array.as_array().iter().map(check).collect()
+}
+
+pub fn to_positions<'py>(py: Python<'py>, positions: &[u32]) -> Array<'py, i64> {
+    positions.iter().map(|&position| i64::from(position)).collect::<Vec<_>>().into_pyarray(py)
+}
+
+/// A vector of `len` default values, or a `MemoryError` where `vec!` would abort the process.
+pub fn allocate<T: Default + Clone>(len: usize) -> PyResult<Vec<T>> {
+    let mut values = Vec::new();
+    values.try_reserve_exact(len).map_err(|error| PyMemoryError::new_err(error.to_string()))?;
+    values.resize(len, T::default());
+    Ok(values)
+}
+
+/// A matrix with one row for each client, written by `fill` without the GIL.
+pub fn fill_rows<'py, T: Element + Default + Clone>(
+    py: Python<'py>,
+    clients: &[u32],
+    width: usize,
+    control: &Control,
+    fill: impl Fn(u32, &mut [T]) + Sync + Send,
+) -> PyResult<Bound<'py, PyArray2<T>>> {
+    let cells = py.detach(|| {
+        let mut cells = allocate(clients.len().saturating_mul(width))?;
+        let work = cells.len();
+        control
+            .map(clients.iter().zip(cells.chunks_mut(width)), work, |(&client, row)| {
+                control.check().map(|()| fill(client, row))
+            })
+            .into_iter()
+            .collect::<Result<(), _>>()
+            .map_err(super::control::stopped)?;
+        PyResult::Ok(cells)
+    })?;
+    cells.into_pyarray(py).reshape([clients.len(), width])
+}

@@ -1,0 +1,5 @@
+//! The plain problem, backup and quotas.
+
+pub mod exchange;
+pub mod master;
+pub mod question;

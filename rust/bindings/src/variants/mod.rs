@@ -1,0 +1,6 @@
+//! What each variant of the problem computes natively.
+
+pub mod capacity;
+pub mod cover;
+pub mod mean;
+pub mod outliers;

@@ -1,0 +1,375 @@
+use std::sync::Arc;
+
+use numpy::IntoPyArray;
+use pcenter_core::prover::{self, Effort, Finding};
+use pcenter_core::variants::outliers;
+use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::prelude::*;
+
+use crate::base::control::{Control, stopped};
+use crate::base::convert::{Array, Csr, Floats, Positions, floats, positions, to_positions};
+use crate::model::Problem;
+use crate::prover::steps::Steps;
+use crate::prover::tree::Tree;
+
+#[pyclass(frozen, module = "pcenter._native")]
+pub struct Allowance(pub outliers::Allowance);
+
+#[pymethods]
+impl Allowance {
+    #[new]
+    fn new(py: Python<'_>, demand: Floats<'_>, outliers: f64) -> Self {
+        let demand = demand.as_array().to_vec();
+        Self(py.detach(|| outliers::Allowance::new(&demand, outliers)))
+    }
+
+    #[getter]
+    fn excuses_everyone(&self) -> bool {
+        self.0.excuses_everyone()
+    }
+
+    #[getter]
+    fn room(&self) -> f64 {
+        self.0.room()
+    }
+
+    fn shares<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
+        self.0.shares().into_pyarray(py)
+    }
+
+    fn radius(&self, py: Python<'_>, costs: Floats<'_>) -> PyResult<f64> {
+        let costs = floats(&costs, self.0.num_clients())?;
+        Ok(py.detach(|| self.0.radius(&costs)))
+    }
+
+    fn budget_row<'py>(&self, py: Python<'py>) -> (Array<'py, f64>, f64) {
+        let (coefficients, bound) = self.0.budget_row();
+        (coefficients.into_pyarray(py), bound)
+    }
+
+    fn cover_inequality<'py>(
+        &self,
+        py: Python<'py>,
+        left_out: Positions<'py>,
+    ) -> PyResult<Option<(Array<'py, i64>, usize)>> {
+        let cut = self.0.cover_inequality(positions(&left_out, self.0.num_clients())?);
+        Ok(cut.map(|(clients, most)| (to_positions(py, &clients), most)))
+    }
+
+    fn recenter<'py>(
+        &self,
+        problem: &Problem,
+        centers: Positions<'py>,
+        control: &Control,
+    ) -> PyResult<Array<'py, i64>> {
+        let (py, centers) = (centers.py(), problem.sites(&centers)?);
+        let centers =
+            py.detach(|| outliers::recenter(&problem.inner, &self.0, centers, &control.0));
+        Ok(to_positions(py, &centers))
+    }
+}
+
+#[pyclass(frozen, module = "pcenter._native")]
+pub struct PartialCover(outliers::PartialCover);
+
+impl PartialCover {
+    fn checked(&self, columns: &Positions<'_>) -> PyResult<Vec<u32>> {
+        positions(columns, self.0.sites.len())
+    }
+}
+
+#[pymethods]
+impl PartialCover {
+    #[new]
+    fn new(
+        problem: &Problem,
+        allowance: &Allowance,
+        p: usize,
+        clients: Positions<'_>,
+        factors: Option<Floats<'_>>,
+        radius: f64,
+        control: &Control,
+    ) -> PyResult<Self> {
+        let (py, clients) = (clients.py(), problem.clients(&clients)?);
+        let factors = factors.map(|factors| floats(&factors, clients.len())).transpose()?;
+        let (problem, allowance, factors) = (&problem.inner, &allowance.0, factors.as_deref());
+        py.detach(|| {
+            outliers::PartialCover::new(
+                problem, allowance, p, &clients, factors, radius, &control.0,
+            )
+        })
+        .map(Self)
+        .map_err(stopped)
+    }
+
+    #[staticmethod]
+    fn among(
+        problem: &Problem,
+        allowance: &Allowance,
+        p: usize,
+        clients: Positions<'_>,
+        sites: Positions<'_>,
+        radius: f64,
+        control: &Control,
+    ) -> PyResult<Self> {
+        let (py, clients) = (clients.py(), problem.clients(&clients)?);
+        let pairs = (&clients[..], problem.sites(&sites)?);
+        let (problem, allowance) = (&problem.inner, &allowance.0);
+        py.detach(|| {
+            outliers::PartialCover::among(problem, allowance, p, pairs, radius, &control.0)
+        })
+        .map(Self)
+        .map_err(stopped)
+    }
+
+    #[staticmethod]
+    fn coarse(
+        py: Python<'_>,
+        problem: &Problem,
+        allowance: &Allowance,
+        p: usize,
+        groups: Vec<Positions<'_>>,
+        radius: f64,
+        control: &Control,
+    ) -> PyResult<Self> {
+        let groups =
+            groups.iter().map(|group| problem.clients(group)).collect::<PyResult<Vec<_>>>()?;
+        let groups: Vec<&[u32]> =
+            groups.iter().map(Vec::as_slice).filter(|group| !group.is_empty()).collect();
+        let (problem, allowance) = (&problem.inner, &allowance.0);
+        py.detach(|| {
+            outliers::PartialCover::coarse(problem, allowance, p, &groups, radius, &control.0)
+        })
+        .map(Self)
+        .map_err(stopped)
+    }
+
+    fn columns_like<'py>(
+        &self,
+        problem: &Problem,
+        centers: Positions<'py>,
+        radius: f64,
+        control: &Control,
+    ) -> PyResult<Array<'py, i64>> {
+        let (py, centers) = (centers.py(), problem.sites(&centers)?);
+        let columns =
+            py.detach(|| self.0.columns_like(&problem.inner, &centers, radius, &control.0));
+        Ok(to_positions(py, &columns))
+    }
+
+    #[getter]
+    fn shape(&self) -> (usize, usize, usize) {
+        let entries = self.0.rows.counts().iter().map(|&count| count as usize).sum();
+        (self.0.rows.len(), self.0.sites.len(), entries)
+    }
+
+    #[getter]
+    fn p(&self) -> usize {
+        self.0.p
+    }
+
+    #[getter]
+    fn hopeless(&self) -> bool {
+        self.0.hopeless
+    }
+
+    fn sites<'py>(&self, py: Python<'py>) -> Array<'py, i64> {
+        to_positions(py, &self.0.sites)
+    }
+
+    fn allowance(&self) -> Allowance {
+        Allowance(self.0.allowance.clone())
+    }
+
+    fn rows<'py>(&self, py: Python<'py>) -> PyResult<Csr<'py>> {
+        if self.shape().2 > i32::MAX as usize / 2 {
+            return Err(PyMemoryError::new_err("the cover matrix is too large for HiGHS"));
+        }
+        let (mut start, mut index) = (vec![0], Vec::new());
+        for row in 0..self.0.rows.len() {
+            index.extend(self.0.rows.members(row).map(|column| column as i32));
+            start.push(index.len() as i32);
+        }
+        Ok((start.into_pyarray(py), index.into_pyarray(py)))
+    }
+
+    /// Each row's number of clients, and those clients, row after row.
+    fn clients<'py>(&self, py: Python<'py>) -> (Array<'py, i64>, Array<'py, i64>) {
+        let sizes: Vec<i64> = self.0.clients.iter().map(|group| group.len() as i64).collect();
+        (sizes.into_pyarray(py), to_positions(py, self.0.clients.items()))
+    }
+
+    fn stranded<'py>(&self, py: Python<'py>) -> Array<'py, i64> {
+        to_positions(py, &self.0.stranded)
+    }
+
+    #[getter]
+    fn fits_tree(&self) -> bool {
+        outliers::fits_tree(&self.0)
+    }
+
+    fn left_out<'py>(&self, columns: Positions<'py>) -> PyResult<Array<'py, i64>> {
+        Ok(to_positions(columns.py(), &self.0.left_out(&self.checked(&columns)?)))
+    }
+
+    fn anneal<'py>(
+        &self,
+        start: Positions<'py>,
+        work: usize,
+        seed: u64,
+        control: &Control,
+    ) -> PyResult<(Array<'py, i64>, bool)> {
+        let (py, start) = (start.py(), self.checked(&start)?);
+        let found = py.detach(|| outliers::anneal(&self.0, &start, work, seed, &control.0));
+        found.map(|(columns, fits)| (to_positions(py, &columns), fits)).map_err(stopped)
+    }
+
+    fn narrowed(&self, columns: Positions<'_>, control: &Control) -> PyResult<Self> {
+        let (py, columns) = (columns.py(), self.checked(&columns)?);
+        py.detach(|| self.0.narrowed(&columns, &control.0)).map(Self).map_err(stopped)
+    }
+}
+
+#[pyclass(module = "pcenter._native")]
+pub struct PartialLagrangian {
+    question: Py<PartialCover>,
+    inner: outliers::Lagrangian,
+}
+
+fn widen<'py>(py: Python<'py>, values: &[f32]) -> Array<'py, f64> {
+    values.iter().map(|&x| x.into()).collect::<Vec<f64>>().into_pyarray(py)
+}
+
+#[pymethods]
+impl PartialLagrangian {
+    #[new]
+    fn new(
+        question: Py<PartialCover>,
+        prices: Floats<'_>,
+        fractions: Floats<'_>,
+        worth: f32,
+    ) -> PyResult<Self> {
+        let narrow = |values, len| -> PyResult<Vec<f32>> {
+            Ok(floats(values, len)?.into_iter().map(|x| (x as f32).clamp(0.0, 1e6)).collect())
+        };
+        let asked = &question.get().0;
+        let prices = narrow(&prices, asked.rows.len())?;
+        let fractions = narrow(&fractions, asked.sites.len())?;
+        Ok(Self { inner: outliers::Lagrangian::new(asked, prices, fractions, worth), question })
+    }
+
+    fn run(&mut self, py: Python<'_>, work: usize, control: &Control) {
+        py.detach(|| self.inner.run(&self.question.get().0, work, &control.0));
+    }
+
+    #[getter]
+    fn settled(&self) -> bool {
+        self.inner.settled()
+    }
+
+    #[getter]
+    fn worth(&self) -> f32 {
+        self.inner.worth
+    }
+
+    #[getter]
+    fn gaps(&self) -> (f32, f32) {
+        (self.inner.least_gap, self.inner.gap)
+    }
+
+    fn prices<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
+        widen(py, &self.inner.prices)
+    }
+
+    fn fractions<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
+        widen(py, &self.inner.fractions)
+    }
+
+    fn loads<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
+        widen(py, &self.inner.loads)
+    }
+
+    /// The rate and the prices that refute the question.
+    fn proof<'py>(&self, py: Python<'py>) -> Option<(u32, Array<'py, i64>)> {
+        self.inner.proof.as_ref().map(|proof| (proof.rate, to_positions(py, &proof.prices)))
+    }
+}
+
+#[pyclass(module = "pcenter._native")]
+pub struct PartialTree {
+    tree: Arc<prover::Tree>,
+    effort: Effort,
+    #[pyo3(get)]
+    rate: u32,
+    #[pyo3(get)]
+    refuted: bool,
+    cover: Option<Vec<u32>>,
+    proof: Option<prover::Steps>,
+}
+
+#[pymethods]
+impl PartialTree {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        question: &PartialCover,
+        worth: f32,
+        record: bool,
+        control: &Control,
+    ) -> PyResult<Self> {
+        if question.0.hopeless || !question.fits_tree() {
+            return Err(PyValueError::new_err("the question is hopeless, or too large"));
+        }
+        let built = py.detach(|| outliers::tree(&question.0, worth, record, &control.0));
+        let (tree, rate) = built.map_err(stopped)?;
+        let (tree, effort) = (Arc::new(tree), Effort::default());
+        Ok(Self { tree, effort, rate, refuted: false, cover: None, proof: None })
+    }
+
+    #[getter]
+    fn is_open(&self) -> bool {
+        !self.refuted && self.cover.is_none()
+    }
+
+    #[getter]
+    fn tree(&self) -> Tree {
+        Tree::of(&self.tree)
+    }
+
+    fn prove<'py>(
+        &mut self,
+        py: Python<'py>,
+        work: u64,
+        control: &Control,
+    ) -> Option<Array<'py, i64>> {
+        if self.is_open() {
+            match py.detach(|| self.tree.run(work, &mut self.effort, &control.0)) {
+                Some(Finding::Cover(cover)) => self.cover = Some(cover),
+                Some(Finding::NoCover(proof)) => (self.refuted, self.proof) = (true, proof),
+                None => {}
+            }
+        }
+        self.cover.as_ref().map(|cover| to_positions(py, cover))
+    }
+
+    /// Counts the work since the last call, and returns its LP solves, nodes and pivots.
+    fn take_effort(&mut self, control: &Control) -> (u64, u64, u64) {
+        let effort = std::mem::take(&mut self.effort);
+        control.0.count(effort.work as usize);
+        (effort.lp_solves, effort.nodes, effort.pivots)
+    }
+
+    #[getter]
+    fn progress(&self) -> Option<f64> {
+        self.tree.progress()
+    }
+
+    #[getter]
+    fn root_gap(&self) -> f64 {
+        self.tree.root_gap()
+    }
+
+    fn take_proof(&mut self) -> Option<Steps> {
+        self.proof.take().map(Steps)
+    }
+}
