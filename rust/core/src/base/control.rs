@@ -7,7 +7,10 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::parameters::work::{FIRST_PARALLEL, PARALLEL};
+/// Below this many steps of about a nanosecond, waking other threads costs more than it saves.
+const PARALLEL: usize = 1 << 19;
+/// Until a run has done this many steps, starting threads costs more than it saves.
+const FIRST_PARALLEL: u64 = 1 << 24;
 
 /// The deadline passed or the run was cancelled. It proves nothing about the problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

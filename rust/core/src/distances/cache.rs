@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use crate::parameters::distances::CACHE_BYTES;
+/// The memory that one run's kept distances may take.
+const CACHE_BYTES: usize = 320 << 20;
 
 pub trait Weighed {
     fn bytes(&self) -> usize;

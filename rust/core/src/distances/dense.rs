@@ -2,7 +2,9 @@
 
 use ndarray::ArrayView2;
 
-use super::{Ball, Distances, Trip, rows_in_parallel, trips_by_rows};
+use super::interface::Distances;
+use super::query::{Ball, Trip};
+use super::scans::{rows_in_parallel, trips_by_rows};
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
 

@@ -1,17 +1,17 @@
 //! Each client's nearest few centers, from queries for the nearest one.
 
-use super::{Distances, NO_CENTER, Trip};
+use super::query::{NO_CENTER, Trip};
 use crate::base::control::Control;
 
 /// Clients that share their nearest center ask together for the nearest of the others.
-pub fn by_groups<D: Distances + ?Sized>(
-    distances: &D,
+pub fn by_groups(
     clients: Option<&[u32]>,
     centers: &[u32],
     count: usize,
     control: &Control,
+    nearest: impl Fn(Option<&[u32]>, &[u32]) -> Vec<Trip> + Sync + Send,
 ) -> Vec<Trip> {
-    let first = distances.nearest(clients, centers, control);
+    let first = nearest(clients, centers);
     let mut trips = vec![Trip::NONE; count * first.len()];
     trips.iter_mut().step_by(count).zip(&first).for_each(|(cell, &trip)| *cell = trip);
     let mut places: Vec<u32> = (0..first.len() as u32).collect();
@@ -31,7 +31,7 @@ pub fn by_groups<D: Distances + ?Sized>(
             let client = |&place: &u32| clients.map_or(place, |clients| clients[place as usize]);
             let group: Vec<u32> = group.iter().map(client).collect();
             control.count(200 + 3 * centers.len());
-            let mut found = distances.nearest(Some(&group), &others, control);
+            let mut found = nearest(Some(&group), &others);
             for trip in found.iter_mut().filter(|trip| trip.slot != NO_CENTER) {
                 trip.slot = slots[trip.slot as usize];
             }

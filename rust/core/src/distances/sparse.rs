@@ -1,6 +1,9 @@
 //! Compressed sparse rows, read in place. An absent entry means "no route".
 
-use super::{Ball, Distances, Element, NO_CENTER, Trip, rows_in_parallel, trips_by_rows};
+use super::dense::Element;
+use super::interface::Distances;
+use super::query::{Ball, NO_CENTER, Trip};
+use super::scans::{rows_in_parallel, trips_by_rows};
 use crate::base::bits::BitRows;
 use crate::base::control::{Control, Stopped};
 

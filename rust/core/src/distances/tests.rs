@@ -4,6 +4,8 @@ use fastrand::Rng;
 use ndarray::Array2;
 
 use super::*;
+use crate::base::bits::BitSet;
+use crate::base::control::Control;
 
 impl Keeper for Box<dyn Distances> {
     fn keep(distances: impl Distances + 'static) -> Self {
@@ -142,7 +144,9 @@ impl Check<'_> {
         let first = distances.nearest(Some(&clients), &centers, control);
         for found in [
             distances.several_nearest(Some(&clients), &centers, count, control),
-            super::several::by_groups(distances, Some(&clients), &centers, count, control),
+            super::several::by_groups(Some(&clients), &centers, count, control, |some, open| {
+                distances.nearest(some, open, control)
+            }),
         ] {
             for ((&client, trips), first) in clients.iter().zip(found.chunks(count)).zip(&first) {
                 let distance = |&site: &u32| self.matrix[client as usize][site as usize];

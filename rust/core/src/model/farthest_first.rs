@@ -8,7 +8,15 @@ use crate::base::control::Control;
 use crate::distances::{NO_CENTER, Trip};
 use crate::model::needs::Needs;
 use crate::model::problem::Problem;
-use crate::parameters::start::{FULL_PASS_CLIENTS, MOST_COMPARED, NEARLY_FARTHEST, PATIENCE};
+
+/// A pass ends after this many clients in a row for which no site is better.
+const PATIENCE: usize = 2000;
+/// With at most this many clients to a center, a pass looks at all clients.
+const FULL_PASS_CLIENTS: usize = 30;
+/// A pass helps the clients that cost at least this share of the largest cost.
+const NEARLY_FARTHEST: f64 = 0.85;
+/// Beyond this many centers, it takes too long to compare each client of a pass with them all.
+const MOST_COMPARED: usize = 4096;
 
 /// Adds usable sites to `centers` until there are `p`, or no site is left.
 ///

@@ -1,9 +1,9 @@
 //! Distances seen through weights, fixed sites and forbidden sites.
 //!
-//! This is the only place that knows of those three. To every method, the cost of serving client
-//! `i` from site `j` is `min(weight[i] * distance[i][j], cost of i's nearest fixed site)`, and only
-//! usable sites exist. The least radius of that plain problem with `p - fixed` centers is the
-//! least radius of the user's problem, because the fixed sites are open in every solution.
+//! No other module reads the weights. To every method, the cost of serving client `i` from site `j`
+//! is `min(weight[i] * distance[i][j], cost of i's nearest fixed site)`, and only usable sites
+//! exist. The least radius of that plain problem with `p - fixed` centers is the least radius of
+//! the user's problem, because the fixed sites are open in every solution.
 //!
 //! With [`Needs`], a client costs what the last center that it needs does. A fixed site is then
 //! only one of those, so nothing is folded in, and questions count it toward each row's need.
@@ -16,8 +16,11 @@ use crate::distances::{
     Ball, Coverage, Distances, Farthest, NO_CENTER, Relocation, Trip, farthest_clients,
 };
 use crate::model::needs::Needs;
-use crate::model::service::Service;
-use crate::parameters::distances::{MANY_PAIRS, NEGLIGIBLE_GAIN};
+
+/// With more pairs than this, the next cost above a radius may be found only roughly.
+const MANY_PAIRS: usize = 1 << 24;
+/// A rough search for the next cost ends once it knows one within this share of the radius.
+const NEGLIGIBLE_GAIN: f64 = 1e-5;
 
 /// What the methods solve.
 pub struct Problem {
@@ -132,18 +135,21 @@ impl Problem {
         &*self.distances
     }
 
-    /// The same, at one radius.
-    pub fn service(&self, radius: f64) -> Service<'_> {
-        Service { distances: &*self.distances, weights: self.weights.as_deref(), radius }
-    }
-
     fn weight(&self, client: u32) -> f64 {
         self.weights.as_ref().map_or(1.0, |weights| weights[client as usize])
     }
 
-    fn cost(&self, client: u32, distance: f64) -> f64 {
+    /// What a trip of that plain `distance` costs the client, whatever the fixed sites offer.
+    #[inline]
+    pub(crate) fn cost(&self, client: u32, distance: f64) -> f64 {
         // No route stays no route under a weight of zero.
         if distance.is_finite() { self.weight(client) * distance } else { distance }
+    }
+
+    /// At least every plain distance that costs the client at most `radius`. It is finite.
+    pub(super) fn distance_limit(&self, client: u32, radius: f64) -> f64 {
+        // Wide enough for any product that is rounded down to the radius.
+        (radius.next_up() / self.weight(client)).next_up().min(f64::MAX)
     }
 
     /// What the client costs when only the fixed sites are open.
@@ -168,6 +174,10 @@ impl Problem {
             }
         }
         Ball { client, radius: f64::from_bits(low) }
+    }
+
+    fn balls(&self, clients: &[u32], radius: f64) -> Vec<Ball> {
+        clients.iter().map(|&client| self.ball(client, radius)).collect()
     }
 
     /// Writes the client's cost for every site, usable or not.
@@ -206,8 +216,7 @@ impl Problem {
         radius: f64,
         control: &Control,
     ) -> Result<Coverage, Stopped> {
-        let balls: Vec<Ball> = clients.iter().map(|&client| self.ball(client, radius)).collect();
-        self.distances.maximal_coverage(&balls, sites, control)
+        self.distances.maximal_coverage(&self.balls(clients, radius), sites, control)
     }
 
     /// For each of `clients`, the positions in `sites` of all that serve it within the finite
@@ -219,8 +228,7 @@ impl Problem {
         radius: f64,
         control: &Control,
     ) -> Result<BitRows, Stopped> {
-        let balls: Vec<Ball> = clients.iter().map(|&client| self.ball(client, radius)).collect();
-        self.distances.coverage(&balls, sites, control)
+        self.distances.coverage(&self.balls(clients, radius), sites, control)
     }
 
     /// For each of `clients`, the sum of the `fractions` of those `sites` that serve it within the

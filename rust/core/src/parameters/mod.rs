@@ -7,14 +7,6 @@ pub mod ascent;
 pub mod capacity;
 pub mod mean_bound;
 
-pub mod work;
-
-pub mod distances;
-
-pub mod relocation;
-
-pub mod start;
-
 pub mod reduction;
 
 pub mod master;
@@ -30,7 +22,5 @@ pub mod prover;
 pub mod outliers;
 
 pub mod ties;
-
-pub mod tree;
 
 pub mod search;

@@ -1,11 +1,12 @@
 //! Which balls hold each site of a network.
 
+use super::network::{Graph, NO_SITE};
+use super::paths::SETTLED_NODE_WORK;
 use super::ticks::Key;
-use super::{Graph, NO_SITE};
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
-use crate::distances::{Ball, Coverage, rows_in_parallel};
-use crate::parameters::work;
+use crate::distances::query::{Ball, Coverage};
+use crate::distances::scans::rows_in_parallel;
 
 impl<K: Key> Graph<K> {
     /// [`Distances::coverage`] by a search from each site, for when those are the fewer.
@@ -53,7 +54,7 @@ impl<K: Key> Graph<K> {
         rows_in_parallel(
             num_sites,
             balls,
-            work::SETTLED_NODE * num_sites / 8,
+            SETTLED_NODE_WORK * num_sites / 8,
             control,
             |balls, rows| {
                 let mut words = vec![0u64; usable.words().len()];

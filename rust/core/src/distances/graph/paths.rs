@@ -4,7 +4,11 @@ use std::ops::ControlFlow;
 
 use super::queue::Queue;
 use super::ticks::Key;
-use crate::parameters::work;
+
+/// The steps of work that a settled node counts for.
+pub const SETTLED_NODE_WORK: usize = 25;
+/// The steps of work that a relaxed arc counts for.
+const SCANNED_ARC_WORK: usize = 4;
 
 /// The arcs that leave each node, shortest first.
 pub struct Arcs<K: Key> {
@@ -114,27 +118,27 @@ pub fn propagate<K: Key>(
                 offers[count] = offer & !tag | K::narrow(head.into());
                 count += usize::from(offer < *known);
                 *known = offer.min(*known);
-                steps += work::SCANNED_ARC;
+                steps += SCANNED_ARC_WORK;
             }
         }
         for &offer in &offers[..count] {
             reached((offer & tag).low());
             queue.push(offer);
         }
-        steps += work::SETTLED_NODE * live;
+        steps += SETTLED_NODE_WORK * live;
     }
     queue.clear();
     steps
 }
 
 /// The working memory of a search from one node, which costs only as much as it explores.
-pub struct Search<K> {
+pub struct Dijkstra<K> {
     labels: Vec<K>,
     touched: Vec<u32>,
     queue: Queue<K>,
 }
 
-impl<K: Key> Search<K> {
+impl<K: Key> Dijkstra<K> {
     pub fn new(arcs: &Arcs<K>) -> Self {
         Self { labels: vec![K::MAX; arcs.num_nodes()], touched: Vec::new(), queue: arcs.queue() }
     }

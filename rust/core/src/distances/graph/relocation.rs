@@ -1,11 +1,14 @@
 //! Walks each center toward its farthest client, in steps that shrink (after Bădoiu and Clarkson,
 //! 2003). A step costs one search of the network, and needs no witness's ball.
 
+use super::network::{Graph, NO_SITE};
 use super::ticks::Key;
-use super::{Graph, NO_SITE};
 use crate::base::control::Control;
-use crate::distances::Relocation;
-use crate::parameters::relocation::WALKS;
+use crate::distances::query::Relocation;
+
+/// For each relocation in turn: the steps of each center, and the lengths of the first and the last
+/// as shares of its radius. The first relocation is short, since a run sees only its result.
+const WALKS: [(usize, f64, f64); 3] = [(6, 0.18, 0.09), (18, 0.09, 0.01), (20, 0.0375, 0.00375)];
 
 impl<K: Key> Graph<K> {
     pub(super) fn walk(&self, task: Relocation<'_>, control: &Control) -> Vec<u32> {
@@ -31,7 +34,7 @@ impl<K: Key> Graph<K> {
                 else {
                     continue;
                 };
-                // The larger a center's radius, the harder it is pulled, which evens the radii out.
+                // The larger a center's radius, the longer its step, which evens the radii out.
                 let length = self.length(label);
                 let step = share * length
                     + 0.5 * (length - mean).clamp(-share * length, 2.0 * share * length);

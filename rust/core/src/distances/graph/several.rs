@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::Graph;
+use super::network::Graph;
 use super::paths::propagate;
 use super::ticks::Key;
 use crate::base::control::Control;

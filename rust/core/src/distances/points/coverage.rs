@@ -6,11 +6,18 @@
 //! and lists them before the cells they rule out are opened.
 
 use super::space::{Bounds, Space};
-use super::tree::{ROOT, Tree};
+use super::tree::{KdTree, ROOT};
 use crate::base::bits::{BitRows, BitSet, ones};
 use crate::base::control::{Control, Stopped};
-use crate::distances::Coverage;
-use crate::parameters::tree::{MOST_BLOCKS, REGION_BALLS, REGION_SITES};
+use crate::distances::query::Coverage;
+
+/// A cell that meets more balls than this is split into regions that are searched on their own.
+/// That keeps the sets short when each site is in few of many balls.
+const REGION_BALLS: usize = 1024;
+/// The most sites of a region. In many dimensions, this bounds the queue and feeds threads.
+const REGION_SITES: usize = 1 << 15;
+/// A set is compared with at most this many blocks of 256 listed sets, lest time grow quadratic.
+const MOST_BLOCKS: usize = 64;
 
 /// Middles, one after another, and the largest key in each ball.
 pub struct Balls {
@@ -27,7 +34,7 @@ impl Balls {
 
 /// For each ball, which of `sites` it holds.
 pub fn rows_among<S: Space>(
-    tree: &Tree<S>,
+    tree: &KdTree<S>,
     balls: &Balls,
     sites: &[u32],
     control: &Control,
@@ -73,7 +80,7 @@ pub fn rows_among<S: Space>(
 }
 
 pub fn maximal<S: Space>(
-    tree: &Tree<S>,
+    tree: &KdTree<S>,
     balls: &Balls,
     usable: &BitSet,
     control: &Control,
@@ -84,7 +91,7 @@ pub fn maximal<S: Space>(
     while let Some((cell, near)) = pending.pop() {
         control.check()?;
         match tree.children(cell) {
-            Some(children) if worth_splitting(tree, cell, balls, &near) => {
+            Some(children) if should_split(tree, cell, balls, &near) => {
                 pending.extend(children.map(|child| {
                     let meets = |&ball: &u32| {
                         let (middle, key) = balls.get(ball, dim);
@@ -120,7 +127,7 @@ pub fn maximal<S: Space>(
     Coverage::join(width, parts)
 }
 
-fn worth_splitting<S: Space>(tree: &Tree<S>, cell: usize, balls: &Balls, near: &[u32]) -> bool {
+fn should_split<S: Space>(tree: &KdTree<S>, cell: usize, balls: &Balls, near: &[u32]) -> bool {
     let holds = |&&ball: &&u32| {
         let (middle, key) = balls.get(ball, tree.space.dim());
         tree.space.most(tree.bounds(cell), Bounds::of(middle)) <= key
@@ -134,7 +141,7 @@ fn worth_splitting<S: Space>(tree: &Tree<S>, cell: usize, balls: &Balls, near: &
 const SITE: u32 = u32::MAX;
 
 struct Region<'a, S> {
-    tree: &'a Tree<S>,
+    tree: &'a KdTree<S>,
     balls: &'a Balls,
     usable: &'a BitSet,
     /// What waits, by the size of its union. An entry is the balls that may hold a cell, those
@@ -150,7 +157,7 @@ struct Region<'a, S> {
 }
 
 impl<'a, S: Space> Region<'a, S> {
-    fn new(tree: &'a Tree<S>, balls: &'a Balls, usable: &'a BitSet) -> Self {
+    fn new(tree: &'a KdTree<S>, balls: &'a Balls, usable: &'a BitSet) -> Self {
         let count = balls.keys.len();
         Self {
             tree,

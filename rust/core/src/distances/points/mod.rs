@@ -2,6 +2,7 @@
 
 mod blocked;
 mod coverage;
+mod indexed;
 mod metric;
 mod nearest;
 mod relocation;
@@ -11,15 +12,18 @@ mod tree;
 
 pub use metric::{Metric, Rounding};
 
-use super::{Ball, Coverage, Distances, Farthest, Keeper, Relocation, Trip};
+use super::interface::{Distances, Keeper};
+use super::query::{Ball, Coverage, Farthest, Relocation, Trip};
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
-use crate::parameters::distances::BLOCKED_DIMENSIONS;
 use blocked::{Blocked, MOST_DIMENSIONS};
-use coverage::Balls;
+use indexed::Points;
 use metric::Ruler;
-use space::{ANY, Bounds, Flat, LARGEST, SQUARES, SUM, Space, Sphere, max};
-use tree::{ROOT, Tree};
+use space::{ANY, Flat, LARGEST, SQUARES, SUM, Space, Sphere, max};
+use tree::{KdTree, ROOT};
+
+/// From this many dimensions on, the blocked kernel beats a k-d tree.
+const BLOCKED_DIMENSIONS: usize = 5;
 
 /// Distances between rows of `dim` coordinates. Without `sites`, the clients are the sites.
 ///
@@ -40,7 +44,7 @@ pub fn points<K: Keeper>(
                 let place = |point: usize, positions: &mut Vec<f64>| {
                     ruler.place(&rows[point * dim..][..dim], first + point, positions)
                 };
-                Tree::new($space, rows.len() / dim, &place, control)
+                KdTree::new($space, rows.len() / dim, &place, control)
             };
             let sites = sites.map(|sites| index(sites, clients.len()));
             K::keep(Points { ruler, clients: index(clients, 0), sites })
@@ -65,111 +69,6 @@ pub fn points<K: Keeper>(
         (Metric::Chebyshev(_), _) => build!(Flat::<LARGEST, ANY>(dim)),
         (Metric::GreatCircle, _) => build!(Sphere::<3>),
         (Metric::Geo, _) => build!(Sphere::<4>),
-    }
-}
-
-struct Points<S> {
-    ruler: Ruler,
-    clients: Tree<S>,
-    sites: Option<Tree<S>>,
-}
-
-impl<S: Space> Points<S> {
-    fn sites(&self) -> &Tree<S> {
-        self.sites.as_ref().unwrap_or(&self.clients)
-    }
-
-    fn balls(&self, balls: &[Ball]) -> Balls {
-        let mut keys = Vec::with_capacity(balls.len());
-        for alike in balls.chunk_by(|a, b| a.radius == b.radius) {
-            keys.resize(keys.len() + alike.len(), self.ruler.largest_key(alike[0].radius));
-        }
-        Balls { middles: self.clients.gather(balls.iter().map(|ball| ball.client)), keys }
-    }
-
-    /// Visits at least the sites whose key from `client` is in `(above, up_to]`. Each visit
-    /// returns the new `up_to`.
-    fn ring(
-        &self,
-        client: u32,
-        above: f64,
-        mut up_to: f64,
-        control: &Control,
-        mut visit: impl FnMut(u32, f64) -> f64,
-    ) {
-        let (tree, middle) = (self.sites(), self.clients.position(client));
-        let (mut pending, mut work) = (vec![ROOT], 0);
-        while let Some(cell) = pending.pop() {
-            work += 5;
-            let (bounds, point) = (tree.bounds(cell), Bounds::of(middle));
-            if tree.space.least(bounds, point) > up_to || tree.space.most(bounds, point) <= above {
-                continue;
-            }
-            if let Some(children) = tree.children(cell) {
-                pending.extend(children);
-                continue;
-            }
-            work += tree.span(cell).len();
-            for (site, position) in tree.members(cell) {
-                let key = tree.space.key(position, middle);
-                if (above < key) & (key <= up_to) {
-                    up_to = visit(site, key);
-                }
-            }
-        }
-        control.count(work * tree.space.dim());
-    }
-
-    /// The usable site with the least largest `cost(member, key)` over `middles`, if below `limit`.
-    fn cheapest(
-        &self,
-        middles: &[f64],
-        cost: impl Fn(usize, f64) -> f64,
-        usable: &BitSet,
-        mut limit: f64,
-        control: &Control,
-    ) -> Option<(u32, f64)> {
-        let (tree, mut best) = (self.sites(), None);
-        let (space, dim) = (tree.space, tree.space.dim());
-        // The member that ruled out the last box or site is likely to rule out the next.
-        let (mut critic, mut work) = (0, 0);
-        let mut worst = |limit: f64, key: &dyn Fn(&[f64]) -> f64| {
-            let mut worst = cost(critic, key(&middles[critic * dim..][..dim]));
-            for (member, middle) in middles.chunks_exact(dim).enumerate() {
-                if worst >= limit {
-                    break;
-                }
-                work += 2 * dim;
-                let cost = cost(member, key(middle));
-                if cost > worst {
-                    (worst, critic) = (cost, member);
-                }
-            }
-            work += 5 * dim;
-            worst
-        };
-        let mut pending = vec![(ROOT, 0.0)];
-        while let Some((cell, bound)) = pending.pop() {
-            if bound >= limit {
-                continue;
-            }
-            if let Some(children) = tree.children(cell) {
-                let [a, b] = children.map(|child| {
-                    let bounds = tree.bounds(child);
-                    (child, worst(limit, &|middle| space.least(bounds, Bounds::of(middle))))
-                });
-                pending.extend(if a.1 < b.1 { [b, a] } else { [a, b] });
-                continue;
-            }
-            for (site, position) in tree.members(cell) {
-                let worst = worst(limit, &|middle| space.key(position, middle));
-                if worst < limit && usable.contains(site) {
-                    (best, limit) = (Some((site, worst)), worst);
-                }
-            }
-        }
-        control.count(work);
-        best
     }
 }
 

@@ -7,14 +7,25 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Points;
+use super::indexed::Points;
 use super::nearest::assign_all;
 use super::space::Space;
-use super::tree::{ROOT, Tree};
+use super::tree::{KdTree, ROOT};
 use crate::base::control::Control;
 use crate::base::lbfgs::minimise;
-use crate::distances::Relocation;
-use crate::parameters::relocation::{COARSE_BOXES, FINE_BOXES, FINENESS, RIM, STAGES};
+use crate::distances::query::Relocation;
+
+/// For each stage, the target as a share of the radius, and the evaluations of the energy.
+const STAGES: [(f64, f64); 7] =
+    [(0.5, 15.0), (0.7, 30.0), (0.8, 25.0), (0.87, 25.0), (0.92, 20.0), (0.95, 15.0), (0.97, 12.0)];
+/// Boxes to the radius, in the grid that samples all clients.
+const COARSE_BOXES: f64 = 3.5;
+/// Boxes to the distance from target to radius, in the grid that samples the farthest clients.
+const FINE_BOXES: f64 = 1.2;
+/// Every relocation but the first has this many times the boxes and the evaluations.
+const FINENESS: f64 = 2.0;
+/// Clients beyond this share of their center's radius choose its site.
+const RIM: f64 = 0.8;
 
 impl<S: Space> Points<S> {
     pub(super) fn descend(&self, task: Relocation<'_>, control: &Control) -> Vec<u32> {
@@ -39,7 +50,7 @@ impl<S: Space> Points<S> {
             let place = |at: usize, positions: &mut Vec<f64>| {
                 positions.extend_from_slice(&all[ranks[at] as usize * dim..][..dim]);
             };
-            let sample = Tree::new(self.clients.space, ranks.len(), &place, control);
+            let sample = KdTree::new(self.clients.space, ranks.len(), &place, control);
             // In units of the radius, sums neither overflow nor vanish.
             let mut scaled: Vec<f64> =
                 centers[..movable * dim].iter().map(|x| x / radius).collect();
@@ -61,7 +72,7 @@ impl<S: Space> Points<S> {
     /// The energy in units of `radius`, with its gradient for the centers that may move.
     fn energy(
         &self,
-        sample: &Tree<S>,
+        sample: &KdTree<S>,
         centers: &[f64],
         target: f64,
         radius: f64,
@@ -77,9 +88,9 @@ impl<S: Space> Points<S> {
             if key * unit * unit > target * target {
                 let (distance, first) = (key.sqrt() * unit, slot as usize * dim);
                 energy += (distance - target).powi(2);
-                let pull = 2.0 * (1.0 - target / distance) * unit;
+                let factor = 2.0 * (1.0 - target / distance) * unit;
                 let axes = gradient.iter_mut().skip(first).zip(&centers[first..]).zip(position);
-                axes.for_each(|((slope, center), x)| *slope += pull * (center - x));
+                axes.for_each(|((slope, center), x)| *slope += factor * (center - x));
             }
         }
         energy

@@ -1,12 +1,12 @@
 //! Each client's nearest few centers, by carrying down the clients' tree only the centers that can
 //! still be among them.
 
-use super::Points;
+use super::indexed::Points;
+use super::nearest::TASK_CLIENTS;
 use super::space::{Bounds, Space};
 use super::tree::ROOT;
 use crate::base::control::Control;
-use crate::distances::Trip;
-use crate::parameters::tree::TASK_CLIENTS;
+use crate::distances::query::Trip;
 
 struct Walk<'a, S> {
     points: &'a Points<S>,

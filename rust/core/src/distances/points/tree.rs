@@ -9,12 +9,15 @@ use typenum::{U2, U3, U7, Unsigned};
 
 use super::space::{Bounds, Space, max, min};
 use crate::base::control::Control;
-use crate::parameters::tree::LEAF_POINTS;
+
+/// A leaf has at most this many points, besides one from each level above it. A word of 64 bits
+/// must hold them all.
+const LEAF_POINTS: usize = 24;
 
 /// Cell `c` has the children `2c` and `2c + 1`.
 pub const ROOT: usize = 1;
 
-pub struct Tree<S> {
+pub struct KdTree<S> {
     pub space: S,
     /// In the order of the leaves. A point's place in that order is its *rank*.
     positions: Vec<f64>,
@@ -26,7 +29,7 @@ pub struct Tree<S> {
     corners: Vec<f64>,
 }
 
-impl<S: Space> Tree<S> {
+impl<S: Space> KdTree<S> {
     /// Indexes at least one point. `place` appends a point's position.
     pub fn new(
         space: S,

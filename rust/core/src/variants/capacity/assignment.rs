@@ -140,9 +140,8 @@ pub fn recenter(
         // Only the farthest members matter, so they are added until the best site has no worse.
         let farthest = |site: u32| {
             let trips = problem.distances().nearest(Some(members), &[site], control);
-            let weight =
-                |client| problem.service(0.0).weights.map_or(1.0, |all| all[client as usize]);
-            let costs = members.iter().zip(trips).map(|(&c, trip)| (weight(c) * trip.distance, c));
+            let costs =
+                members.iter().zip(trips).map(|(&c, trip)| (problem.cost(c, trip.distance), c));
             costs.max_by(|a, b| a.0.total_cmp(&b.0)).expect("a member")
         };
         let load: i128 = members.iter().map(|&client| capacities.demand[client as usize]).sum();

@@ -1,11 +1,12 @@
 //! Which balls hold each site, a cell at a time.
 
+use super::estimates::{Blocked, Mask, members, up_to};
 use super::index::{CELL_WORDS, Cell};
 use super::kernel::{Block, mark_up_to};
-use super::{Blocked, Mask, members, up_to};
 use crate::base::bits::{BitRows, BitSet, ones};
 use crate::base::control::{Control, Stopped};
-use crate::distances::{Ball, Coverage, rows_in_parallel};
+use crate::distances::query::{Ball, Coverage};
+use crate::distances::scans::rows_in_parallel;
 
 impl<const NORM: u8> Blocked<NORM> {
     /// For each ball, which of `sites` it holds.

@@ -3,7 +3,15 @@
 
 use super::kernel::{Block, Hull};
 use crate::base::control::Control;
-use crate::parameters::distances::{CELL_POINTS, GROUP_POINTS, MOST_PARTS, SAMPLE_PER_PART};
+
+/// The fewest points that a group of cells is meant to have.
+const GROUP_POINTS: usize = 100;
+/// The points that a cell is meant to have.
+const CELL_POINTS: usize = 200;
+/// The most parts of one split. Each point is compared with all their means.
+const MOST_PARTS: usize = 64;
+/// The points that are sampled for each part of a split, to find its mean.
+const SAMPLE_PER_PART: usize = 12;
 
 /// The most points in a cell, in words of 64.
 pub const CELL_WORDS: usize = 8;

@@ -1,11 +1,11 @@
 //! Nearest centers, and the best site for a group. Estimates rule out all but a few pairs.
 
+use super::estimates::{Blocked, members, up_to};
 use super::index::{CELL_WORDS, Cell, Group};
 use super::kernel::{Block, Hull};
-use super::{Blocked, members, up_to};
 use crate::base::bits::BitSet;
 use crate::base::control::Control;
-use crate::distances::{Farthest, Trip};
+use crate::distances::query::{Farthest, Trip};
 
 /// For each client of a cell, the slot of its nearest center and an estimate of the distance.
 struct Assignment {
@@ -25,16 +25,16 @@ impl<const NORM: u8> Blocked<NORM> {
 
     /// Those of `slots` that may win or tie in the hull, a distance within which each of its
     /// clients has a center, and the largest error.
-    fn rivals(&self, hull: &Hull, centers: &[u32], slots: &[u32]) -> (Vec<u32>, f32, f32) {
+    fn candidates(&self, hull: &Hull, centers: &[u32], slots: &[u32]) -> (Vec<u32>, f32, f32) {
         let span = |&slot: &u32| hull.span::<NORM>(self.sites.position(centers[slot as usize]));
         let spans: Vec<_> = slots.iter().map(span).collect();
         let reach = spans.iter().fold(f32::INFINITY, |reach, span| reach.min(span.most));
-        let rivals = || slots.iter().zip(&spans).filter(|(_, span)| span.least <= reach);
-        let error = rivals().fold(0.0, |error, (_, span)| span.error.max(error));
-        (rivals().map(|(&slot, _)| slot).collect(), reach, error)
+        let candidates = || slots.iter().zip(&spans).filter(|(_, span)| span.least <= reach);
+        let error = candidates().fold(0.0, |error, (_, span)| span.error.max(error));
+        (candidates().map(|(&slot, _)| slot).collect(), reach, error)
     }
 
-    /// Assigns the clients of each cell, unless `is_wanted(state, rivals, reach)` says no.
+    /// Assigns the clients of each cell, unless `is_wanted(state, candidates, reach)` says no.
     fn assign<T>(
         &self,
         group: &Group,
@@ -44,22 +44,23 @@ impl<const NORM: u8> Blocked<NORM> {
         take: impl Fn(&mut T, &Cell, Assignment),
     ) -> usize {
         let all: Vec<u32> = (0..centers.len() as u32).collect();
-        let (near, ..) = self.rivals(&group.hull, centers, &all);
+        let (near, ..) = self.candidates(&group.hull, centers, &all);
         let mut work = (all.len() + near.len() * group.cells.len()) * self.span_work();
         for cell in &group.cells {
-            let (rivals, reach, error) = self.rivals(&cell.block.hull, centers, &near);
-            if !is_wanted(state, &rivals, reach) {
+            let (candidates, reach, error) = self.candidates(&cell.block.hull, centers, &near);
+            if !is_wanted(state, &candidates, reach) {
                 continue;
             }
             let (mut slots, len) = (vec![0; cell.points.len()], cell.points.len());
             let [mut first, mut second] = [0; 2].map(|_| vec![f32::INFINITY; len]);
-            for &slot in &rivals {
+            for &slot in &candidates {
                 let estimates = self.estimates(true, centers[slot as usize], cell, &mut work);
                 keep_two_least(&estimates, slot, &mut slots, &mut first, &mut second);
             }
             for at in (0..len).filter(|&at| second[at] - first[at] <= 2.0 * error) {
-                slots[at] = self.exact_trip(cell.points[at], centers, rivals.iter().copied()).slot;
-                work += 3 * self.span_work() * rivals.len();
+                slots[at] =
+                    self.exact_trip(cell.points[at], centers, candidates.iter().copied()).slot;
+                work += 3 * self.span_work() * candidates.len();
             }
             work += 3 * len;
             take(state, cell, Assignment { slots, estimates: first, error });
@@ -113,8 +114,8 @@ impl<const NORM: u8> Blocked<NORM> {
     pub(super) fn farthest(&self, centers: &[u32], control: &Control) -> Vec<Option<Farthest>> {
         /// For each slot, the farthest client so far, and its distance as an estimate.
         type Worst = Vec<(Option<Farthest>, f32)>;
-        let is_wanted = |worst: &Worst, rivals: &[u32], reach: f32| {
-            rivals.iter().any(|&slot| worst[slot as usize].1 <= reach)
+        let is_wanted = |worst: &Worst, candidates: &[u32], reach: f32| {
+            candidates.iter().any(|&slot| worst[slot as usize].1 <= reach)
         };
         let take = |worst: &mut Worst, cell: &Cell, Assignment { slots, estimates, error }| {
             for ((&client, slot), estimate) in cell.points.iter().zip(slots).zip(estimates) {
