@@ -21,7 +21,7 @@ import numpy as np
 
 from ..._base.errors import CertificateError, InputError
 from ..._base.types import Floats, Positions
-from ..._model.conditions import own_sites
+from ..._instance.own_sites import own_sites
 from ..certificate import Certificate, Refutation
 from ..data import Data, Mask, weigh
 from .allowance import Allowance

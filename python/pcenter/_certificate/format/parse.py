@@ -12,10 +12,11 @@ import numpy as np
 
 from ..._base.errors import CertificateError, InputError
 from ..._base.types import Floats, Positions
-from ..._model.conditions import MOST_BACKUP
 from ..certificate import FORMAT, VERSION, Certificate, Part, Partial, Refutation, Steps
 from .reader import read_document
 from .steps import LARGEST_INTEGER, HeldSteps, SpooledSteps, integers, parse_step
+
+_MOST_BACKUP = 1000
 
 
 @contextmanager
@@ -93,8 +94,10 @@ def _conditions(document: Any, num_clients: int, num_sites: int) -> dict[str, An
     backup = _field(document, "backup", list, type(None))
     if backup is not None:
         backup = integers(backup, "backup")
-        if len(backup) != num_clients or backup.max(initial=0) > MOST_BACKUP:
-            raise CertificateError(f"backup must hold a number up to {MOST_BACKUP} for each client")
+        if len(backup) != num_clients or backup.max(initial=0) > _MOST_BACKUP:
+            raise CertificateError(
+                f"backup must hold a number up to {_MOST_BACKUP} for each client"
+            )
     quotas = []
     for quota in _field(document, "quotas", list):
         sites, least = _positions(quota, "sites", num_sites), _field(quota, "least", int)
