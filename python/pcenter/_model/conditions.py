@@ -12,7 +12,7 @@ from .._base import arguments
 from .._base.errors import InputError
 from .._base.types import Floats, Positions, Quota
 from .._instance import Instance
-from .._instance.labels import Axis, list_labels
+from .._instance.labels import list_labels
 from .._instance.own_sites import own_sites
 
 _LARGEST_AMOUNT = 1e100
