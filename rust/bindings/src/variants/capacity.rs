@@ -178,7 +178,7 @@ impl Reach {
 }
 
 #[pyclass(module = "pcenter._native")]
-pub struct PlanSearch(capacity::Search);
+pub struct PlanSearch(capacity::EjectionSearch);
 
 #[pymethods]
 impl PlanSearch {
@@ -193,7 +193,9 @@ impl PlanSearch {
         let centers = problem.sites(&centers)?;
         let plan = plan.map(|plan| assignment(problem, &plan)).transpose()?;
         let reach = reach.inner.clone();
-        Ok(Self(py.detach(|| capacity::Search::new(reach, &centers, plan.as_deref(), seed))))
+        Ok(Self(
+            py.detach(|| capacity::EjectionSearch::new(reach, &centers, plan.as_deref(), seed)),
+        ))
     }
 
     #[getter]
@@ -215,7 +217,7 @@ impl PlanSearch {
 }
 
 #[pyclass(module = "pcenter._native")]
-pub struct KnapsackBound(capacity::Lagrangian);
+pub struct KnapsackBound(capacity::KnapsackBound);
 
 #[pymethods]
 impl KnapsackBound {
@@ -223,7 +225,7 @@ impl KnapsackBound {
     fn new(reach: &Reach, prices: Option<Floats<'_>>) -> PyResult<Self> {
         let clients = reach.problem.get().inner.num_clients();
         let prices = prices.map(|prices| floats(&prices, clients)).transpose()?;
-        Ok(Self(capacity::Lagrangian::new(reach.inner.clone(), prices)))
+        Ok(Self(capacity::KnapsackBound::new(reach.inner.clone(), prices)))
     }
 
     #[getter]
@@ -246,13 +248,13 @@ impl KnapsackBound {
 }
 
 #[pyclass(module = "pcenter._native")]
-pub struct PlanTree(capacity::Tree);
+pub struct PlanTree(capacity::CapacityTree);
 
 #[pymethods]
 impl PlanTree {
     #[new]
     fn new(reach: &Reach, root: &KnapsackBound) -> Self {
-        Self(capacity::Tree::new(reach.inner.clone(), root.0.prices().to_vec()))
+        Self(capacity::CapacityTree::new(reach.inner.clone(), root.0.prices().to_vec()))
     }
 
     #[getter]

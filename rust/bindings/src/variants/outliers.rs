@@ -233,7 +233,7 @@ impl PartialCover {
 #[pyclass(module = "pcenter._native")]
 pub struct PartialLagrangian {
     question: Py<PartialCover>,
-    inner: outliers::Lagrangian,
+    inner: outliers::PartialAscent,
 }
 
 fn widen<'py>(py: Python<'py>, values: &[f32]) -> Array<'py, f64> {
@@ -255,7 +255,7 @@ impl PartialLagrangian {
         let asked = &question.get().0;
         let prices = narrow(&prices, asked.rows.len())?;
         let fractions = narrow(&fractions, asked.sites.len())?;
-        Ok(Self { inner: outliers::Lagrangian::new(asked, prices, fractions, worth), question })
+        Ok(Self { inner: outliers::PartialAscent::new(asked, prices, fractions, worth), question })
     }
 
     fn run(&mut self, py: Python<'_>, work: usize, control: &Control) {
@@ -269,7 +269,7 @@ impl PartialLagrangian {
 
     #[getter]
     fn worth(&self) -> f32 {
-        self.inner.worth
+        self.inner.allowance_price
     }
 
     #[getter]

@@ -10,7 +10,17 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::supersets::{Supersets, report_later, within_no_earlier};
 use crate::base::bits::{BitRows, Word, ones};
 use crate::base::control::{Control, Stopped};
-use crate::parameters::reduction::{FEWEST_DENSE, LEAST_DENSITY, MEMBERS_TRIED, MOST_TABLE_BITS};
+
+/// Beyond this many rows or columns, their order matters to the speed of the bitsets.
+pub const FEWEST_ORDERED: usize = 1000;
+/// A sparse set's supersets are sought through the rarest of this many of its first members.
+const MEMBERS_TRIED: usize = 8;
+/// With fewer sets than this, a table of supersets costs more to build than it saves.
+const FEWEST_DENSE: usize = 1500;
+/// With a smaller share of ones than this, a table of supersets costs more than it saves.
+const LEAST_DENSITY: f64 = 0.01;
+/// The most bits in a table of supersets.
+const MOST_TABLE_BITS: usize = 1 << 30;
 
 /// Sets between two looks at the clock.
 const BATCH: usize = 32;

@@ -7,7 +7,7 @@ mod search;
 mod supersets;
 
 pub use matrix::CoverMatrix;
-pub use search::Search;
+pub use search::SwapSearch;
 
 #[cfg(test)]
 pub(crate) mod testing;

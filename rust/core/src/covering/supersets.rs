@@ -3,7 +3,9 @@
 
 use crate::base::bits::{BitRows, ones};
 use crate::base::control::{Control, Stopped};
-use crate::parameters::reduction::PROBES;
+
+/// The members of a dense set that are tested first, to rule out most supersets. A multiple of 4.
+const PROBES: usize = 12;
 
 const BLOCK: usize = 256;
 type Lanes = [u64; BLOCK / 64];

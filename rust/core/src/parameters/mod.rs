@@ -4,23 +4,7 @@
 //! stands beside that proof.
 
 pub mod ascent;
-pub mod capacity;
-pub mod mean_bound;
-
-pub mod reduction;
-
-pub mod master;
-
-pub mod exchange;
-
-pub mod pool;
 
 pub mod lagrangian;
 
 pub mod prover;
-
-pub mod outliers;
-
-pub mod ties;
-
-pub mod search;

@@ -13,7 +13,7 @@ use super::lagrangian::Lagrangian;
 use super::proof::{Part, Step, Steps};
 use super::tree::{Finding, Setting, Tree};
 use crate::base::control::Control;
-use crate::covering::{CoverMatrix, Search};
+use crate::covering::{CoverMatrix, SwapSearch};
 use crate::frames;
 
 /// The answer so far.
@@ -212,7 +212,7 @@ impl Prover {
         let mut finding = None;
         if self.tree.is_none() && !is_last {
             let mut search =
-                Search::new(part.matrix.clone(), budget, &[], &vec![1; part.rows.len()], 0);
+                SwapSearch::new(part.matrix.clone(), budget, &[], &vec![1; part.rows.len()], 0);
             search.run(200 * part.matrix.size() as u64, control);
             self.effort.work += search.work();
             finding = search.found().then(|| Finding::Cover(search.columns()));

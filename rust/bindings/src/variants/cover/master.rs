@@ -103,7 +103,7 @@ impl Master {
     fn salvage(&mut self, py: Python<'_>, question: &Question) {
         let (problem, control) = (&self.problem.get().inner, &self.control.get().0);
         if let Some(search) = question.searches.first() {
-            py.detach(|| self.inner.salvage(problem, &question.asked, search, control));
+            py.detach(|| self.inner.adopt_partial_cover(problem, &question.asked, search, control));
         }
     }
 

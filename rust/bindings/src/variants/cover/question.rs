@@ -1,5 +1,5 @@
 use numpy::{IntoPyArray, PyReadonlyArray1};
-use pcenter_core::covering::Search;
+use pcenter_core::covering::SwapSearch;
 use pcenter_core::frames;
 use pcenter_core::prover::proof::Part;
 use pcenter_core::prover::{Prover, Verdict};
@@ -17,7 +17,7 @@ use crate::prover::tree::Tree;
 #[pyclass(module = "pcenter._native")]
 pub struct Question {
     pub asked: cover::Question,
-    pub searches: Vec<Search>,
+    pub searches: Vec<SwapSearch>,
     prover: Prover,
     /// The work on searching that was reported already.
     counted: u64,
@@ -155,7 +155,7 @@ impl Question {
     /// Counts the work since the last call, and returns its LP solves, nodes and pivots.
     fn take_effort(&mut self, control: &Control) -> (u64, u64, u64) {
         let effort = self.prover.take_effort();
-        let rest = self.searches.iter().map(Search::work).sum::<u64>();
+        let rest = self.searches.iter().map(SwapSearch::work).sum::<u64>();
         let work = effort.work + rest - std::mem::replace(&mut self.counted, rest);
         control.0.count(work as usize);
         (effort.lp_solves, effort.nodes, effort.pivots)

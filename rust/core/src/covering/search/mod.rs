@@ -22,7 +22,7 @@ enum Kind {
 }
 
 /// A search that can be continued.
-pub struct Search(Kind);
+pub struct SwapSearch(Kind);
 
 macro_rules! either {
     ($kind:expr, $search:ident => $value:expr) => {
@@ -33,7 +33,7 @@ macro_rules! either {
     };
 }
 
-impl Search {
+impl SwapSearch {
     /// Starts from the columns `start`, and fills the other slots of `p` greedily.
     ///
     /// Every row must have the columns that it needs, and `p` must be positive.

@@ -5,7 +5,15 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::covering::CoverMatrix;
-use crate::parameters::search::{RUN_PER_CUBE, RUN_SHARE, SHORTEST_RUN, TABLE_CELLS};
+
+/// The fewest swaps after which a search starts afresh.
+const SHORTEST_RUN: f64 = 25_000.0;
+/// A run also lasts this many swaps times the cube of p, since many centers take long to settle.
+const RUN_PER_CUBE: f64 = 2.0;
+/// A run also lasts this share of all swaps before it.
+const RUN_SHARE: f64 = 0.25;
+/// The most cells that the table of `shared` weights may have.
+const TABLE_CELLS: usize = 1 << 22;
 
 const LANES: usize = 8;
 /// Weights are halved at this total, far below where sums of them could overflow.

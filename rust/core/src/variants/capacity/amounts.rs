@@ -2,8 +2,10 @@
 //!
 //! A float stands for the shortest decimal that prints it: three demands of 0.1 fit in 0.3.
 
-use super::UNASSIGNED;
 use crate::base::decimal::{gcd, in_units, magnitude};
+
+/// The site of a client that has none.
+pub const UNASSIGNED: u32 = u32::MAX;
 
 /// Demand is counted down to this many decimal places below the total's first digit, and rounded
 /// up beyond. A few totals still fit in 127 bits.

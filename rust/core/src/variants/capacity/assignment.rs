@@ -3,14 +3,15 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use super::Capacities;
+use super::{Capacities, UNASSIGNED};
 use crate::base::control::{Control, Stopped};
 use crate::distances::NO_CENTER;
 use crate::model::problem::Problem;
-use crate::parameters::capacity::assignment::{TRADING_PARTNERS, TRADING_PASSES};
 
-/// The site of a client that has none.
-pub const UNASSIGNED: u32 = u32::MAX;
+/// The passes in which clients may also trade places to shorten their trips.
+const TRADING_PASSES: usize = 8;
+/// The most members of a nearer site that a client asks to trade in one pass.
+const TRADING_PARTNERS: usize = 32;
 
 /// Each client's plain distance to its site, and infinity without one.
 pub fn distances(problem: &Problem, assignment: &[u32], control: &Control) -> Vec<f64> {

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 /// A client. `size * value` fits in 63 bits for any two items.
 #[derive(Clone, Copy, Debug)]
 pub struct Item {
-    /// Or in the Lagrangian's lists, its pair with the site.
+    /// Or in the KnapsackBound's lists, its pair with the site.
     pub client: u32,
     pub size: i64,
     /// Positive.

@@ -13,7 +13,23 @@ use super::knapsack::{Item, Knapsack, lp_bound};
 use super::{Reach, UNASSIGNED};
 use crate::base::control::Control;
 use crate::base::lists::Lists;
-use crate::parameters::capacity::lagrangian::*;
+
+/// The items that one site's knapsack may look at before its LP bound is taken.
+pub(super) const KNAPSACK_WORK: usize = 3000;
+/// The share of the newest subgradient in the direction.
+const AVERAGING: f64 = 0.1;
+/// The first step, as a share of Polyak's.
+const FIRST_STEP: f64 = 0.3;
+/// Steps aim at this many centers more than may open.
+const AIM: f64 = 0.5;
+/// After this many iterations without a gain, the step shrinks.
+const PATIENCE: u32 = 12;
+/// The factor by which the step shrinks.
+const STEP_DECAY: f64 = 0.66;
+/// The factor by which the step grows after a gain in the direction of travel.
+const STEP_GROWTH: f64 = 1.1;
+/// Below this step, the bound has converged.
+const LEAST_STEP: f64 = 2e-3;
 
 /// The price of opening a site.
 const ONE: i64 = 1 << 24;
@@ -36,7 +52,7 @@ pub(super) struct Prices {
 }
 
 /// The search for prices that refute one radius, or one node of its tree.
-pub struct Lagrangian {
+pub struct KnapsackBound {
     pub(super) domain: Domain,
     /// The best so far, as shares of [`ONE`].
     pub(super) prices: Vec<f64>,
@@ -62,7 +78,7 @@ pub struct Lagrangian {
     taken: Vec<u32>,
 }
 
-impl Lagrangian {
+impl KnapsackBound {
     /// Starts from the `prices` of a similar question, if there are any.
     pub fn new(reach: Arc<Reach>, prices: Option<Vec<f64>>) -> Self {
         let owners =
@@ -84,14 +100,14 @@ impl Lagrangian {
             taken: Vec::new(),
             domain: Domain::new(reach.clone()),
         };
-        lagrangian.restart(FIRST_STEP);
+        lagrangian.restart();
         lagrangian.is_refuted = reach.strands_a_client();
         lagrangian
     }
 
     /// Call it once the domain has changed. The prices stay.
-    pub(super) fn restart(&mut self, step: f64) {
-        (self.bound, self.step, self.failures) = (f64::NEG_INFINITY, step, 0);
+    pub(super) fn restart(&mut self) {
+        (self.bound, self.step, self.failures) = (f64::NEG_INFINITY, FIRST_STEP, 0);
         self.is_refuted = false;
         self.choices = Lists::with_capacity(self.prices.len(), self.choices.items().len());
         self.order.clear();
@@ -136,7 +152,7 @@ impl Lagrangian {
         self.is_refuted |= priced.slack < 0;
 
         let mut bound: i64 = priced.of_client.iter().sum();
-        let share = DEFLECTION;
+        let share = AVERAGING;
         for (column, &value) in priced.of_column.iter().enumerate() {
             let cost = if self.domain.state[column] == State::Open { 0 } else { ONE };
             bound -= (value - cost).max(0);
@@ -159,12 +175,12 @@ impl Lagrangian {
         if bound > self.bound {
             (self.prices, self.bound, self.failures) = (trial, bound, 0);
             if agreement >= 0.0 {
-                self.step = (self.step * GROWTH).min(2.0);
+                self.step = (self.step * STEP_GROWTH).min(2.0);
             }
         } else {
             self.failures += 1;
             if self.failures.is_multiple_of(patience) {
-                self.step *= SHRINKAGE;
+                self.step *= STEP_DECAY;
             }
         }
         let steps = 4 * self.choices.items().len()

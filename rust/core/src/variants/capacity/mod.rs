@@ -15,10 +15,10 @@ mod search;
 mod tests;
 mod tree;
 
-pub use amounts::Capacities;
-pub use assignment::{UNASSIGNED, distances, greedy, misfits, recenter, shorten};
-pub use lagrangian::Lagrangian;
+pub use amounts::{Capacities, UNASSIGNED};
+pub use assignment::{distances, greedy, misfits, recenter, shorten};
+pub use lagrangian::KnapsackBound;
 pub use model::{Model, Row};
 pub use reach::Reach;
-pub use search::Search;
-pub use tree::Tree;
+pub use search::EjectionSearch;
+pub use tree::CapacityTree;

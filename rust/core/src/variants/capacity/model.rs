@@ -8,12 +8,15 @@
 use std::sync::Arc;
 
 use super::knapsack::{Item, Knapsack, lp_bound};
-use super::lagrangian::Prices;
-use super::{Lagrangian, Reach, UNASSIGNED};
+use super::lagrangian::{KNAPSACK_WORK, Prices};
+use super::{KnapsackBound, Reach, UNASSIGNED};
 use crate::base::control::{Control, Stopped};
 use crate::base::lists::Lists;
-use crate::parameters::capacity::lagrangian::KNAPSACK_WORK;
-use crate::parameters::capacity::model::{GRID, NODES_PER_PATTERN};
+
+/// The largest coefficient of a capacity row.
+const GRID: i64 = 100_000;
+/// The nodes of enumeration for each pattern that a site may have.
+const NODES_PER_PATTERN: usize = 200;
 
 /// `sum(coefficient * variable) <= bound`, over binary variables.
 pub struct Row {
@@ -39,7 +42,7 @@ impl Model {
     /// A site gets patterns if it has at most `patterns_per_client` for each client in its reach.
     pub fn new(
         reach: Arc<Reach>,
-        lagrangian: &mut Lagrangian,
+        lagrangian: &mut KnapsackBound,
         patterns_per_client: f64,
         control: &Control,
     ) -> Result<Self, Stopped> {
@@ -168,7 +171,7 @@ struct Patterns<'a> {
     nodes: usize,
 }
 
-/// What is left of a site, and what the clients taken so far are worth.
+/// What is left of a site, and the value of the clients taken so far.
 #[derive(Clone, Copy)]
 struct Packing {
     room: i128,
@@ -184,10 +187,10 @@ impl<'a> Patterns<'a> {
             size: reach.size[client as usize],
             value: prices.of_client[client as usize],
         };
-        let (mut items, worthless): (Vec<Item>, Vec<Item>) =
+        let (mut items, unpriced): (Vec<Item>, Vec<Item>) =
             reach.clients_of[column].iter().map(item).partition(|item| item.value > 0);
         items.sort_by(Item::denser);
-        items.extend(worthless);
+        items.extend(unpriced);
         let mut rest = vec![0; items.len() + 1];
         for (at, item) in items.iter().enumerate().rev() {
             rest[at] = rest[at + 1] + reach.demand[item.client as usize];

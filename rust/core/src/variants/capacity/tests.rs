@@ -66,15 +66,15 @@ fn bound_tree_and_search_agree_with_enumeration() {
     for seed in 0..1500 {
         let reach = random_reach(&mut rng);
         let has_plan = can_extend(&reach, &mut Vec::new());
-        let mut root = Lagrangian::new(reach.clone(), None);
+        let mut root = KnapsackBound::new(reach.clone(), None);
         assert!(!(root.ascend(1 << 18, &control) && has_plan));
 
-        let mut tree = Tree::new(reach.clone(), root.prices().to_vec());
+        let mut tree = CapacityTree::new(reach.clone(), root.prices().to_vec());
         while !tree.explore(0, &control) {}
         assert_eq!(tree.plan().is_some(), has_plan);
         assert!(tree.plan().is_none_or(|plan| is_valid(&reach, plan)));
 
-        let mut search = Search::new(reach.clone(), &[], None, seed);
+        let mut search = EjectionSearch::new(reach.clone(), &[], None, seed);
         assert!(!search.run(1 << 16, &control) || is_valid(&reach, &search.assignment()));
         assert!(!(search.is_refuted() && has_plan));
         plans += usize::from(has_plan);

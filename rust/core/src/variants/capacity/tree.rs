@@ -6,9 +6,27 @@
 use std::sync::Arc;
 
 use super::domain::{Choice, State};
-use super::{Lagrangian, Reach, UNASSIGNED};
+use super::{KnapsackBound, Reach, UNASSIGNED};
 use crate::base::control::Control;
-use crate::parameters::capacity::tree::*;
+
+/// A node's steps aim at this many centers more than may open.
+const AIM: f64 = 0.08;
+/// After this many iterations without a gain, a node's step shrinks.
+const PATIENCE: u32 = 4;
+/// The most rounds of ascent at a node.
+const ROUNDS: usize = 12;
+/// The iterations of one round.
+const ITERATIONS: usize = 14;
+/// A node ascends while this many more rounds like the last would close its gap.
+const LOOKAHEAD: f64 = 10.0;
+/// The root takes this many rounds whatever they gain, to estimate the LP's solution.
+const ROOT_ROUNDS: usize = 4;
+/// A site is branched on if the LP opens it this much.
+const FRACTIONAL: std::ops::Range<f64> = 0.1..0.95;
+/// A refuted child is taken to have gained this multiple of its parent's gap.
+const REFUTED_GAIN: f64 = 1.5;
+/// An untried decision is taken to gain this multiple of the mean gain of its kind.
+const UNTRIED_GAIN: f64 = 1.5;
 
 enum Decision {
     Site(u32, State),
@@ -30,8 +48,8 @@ struct Node {
 }
 
 /// It can be resumed.
-pub struct Tree {
-    lagrangian: Lagrangian,
+pub struct CapacityTree {
+    lagrangian: KnapsackBound,
     stack: Vec<Node>,
     plan: Option<Vec<u32>>,
     progress: f64,
@@ -42,7 +60,7 @@ pub struct Tree {
     mean: [(f64, f64); 3],
 }
 
-impl Tree {
+impl CapacityTree {
     /// Starts from the root's `prices`.
     pub fn new(reach: Arc<Reach>, prices: Vec<f64>) -> Self {
         let root = Node {
@@ -54,7 +72,7 @@ impl Tree {
             source: 0,
         };
         let gains = vec![(0.0, 0.0); 2 * reach.num_columns() + reach.num_clients()];
-        let lagrangian = Lagrangian::new(reach, None);
+        let lagrangian = KnapsackBound::new(reach, None);
         Self {
             lagrangian,
             stack: vec![root],
@@ -134,10 +152,10 @@ impl Tree {
         true
     }
 
-    /// Ascends while the gains promise to close the gap. False if they do.
+    /// Ascends while the gains are on course to close the gap. False if they do.
     fn bound(&mut self, is_root: bool, control: &Control) -> bool {
         let lagrangian = &mut self.lagrangian;
-        lagrangian.restart(FIRST_STEP);
+        lagrangian.restart();
         let mut before = f64::INFINITY;
         for round in 0..ROUNDS {
             for _ in 0..ITERATIONS {
@@ -147,7 +165,7 @@ impl Tree {
                 }
             }
             let gap = lagrangian.gap();
-            if (before - gap) * HOPE <= gap.max(1e-4) && !(is_root && round < ROOT_ROUNDS) {
+            if (before - gap) * LOOKAHEAD <= gap.max(1e-4) && !(is_root && round < ROOT_ROUNDS) {
                 break;
             }
             before = gap;
@@ -183,12 +201,12 @@ impl Tree {
     /// The mean gain of a decision so far, drawn toward that of its kind.
     fn pseudocost(&self, source: usize) -> f64 {
         let ((sum, count), (all, all_count)) = (self.gains[source], self.mean[self.kind(source)]);
-        (sum + OPTIMISM * all / all_count) / (count + 1.0)
+        (sum + UNTRIED_GAIN * all / all_count) / (count + 1.0)
     }
 
     /// The two children. The second is visited first.
     fn branch(&self) -> [(Decision, usize); 2] {
-        let Lagrangian { domain, openness, .. } = &self.lagrangian;
+        let KnapsackBound { domain, openness, .. } = &self.lagrangian;
         let is_fractional = |&column: &usize| {
             domain.state[column] == State::Undecided
                 && domain.free > 0
@@ -210,7 +228,7 @@ impl Tree {
 
     /// Splits the choices of a costly client that the LP spreads over several sites.
     fn split_client(&self) -> [(Decision, usize); 2] {
-        let Lagrangian { domain, usage, prices, .. } = &self.lagrangian;
+        let KnapsackBound { domain, usage, prices, .. } = &self.lagrangian;
         let (reach, first_source) = (&*domain.reach, 2 * domain.state.len());
         let used = |choice: &Choice| f64::from(usage[choice.pair as usize]);
         let score = |client: usize| {

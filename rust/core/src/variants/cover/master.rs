@@ -7,18 +7,31 @@ use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::pool::Pool;
-use super::{Question, multicover};
+use super::{Question, with_needs};
 use crate::base::bits::BitSet;
 use crate::base::control::{Control, Stopped};
-use crate::covering::Search;
+use crate::covering::SwapSearch;
+use crate::covering::dominance::FEWEST_ORDERED;
 use crate::distances::Trip;
 use crate::model::farthest_first::farthest_first;
 use crate::model::problem::Problem;
-use crate::parameters::master::{
-    CHEAP_START, FEW_CLIENTS_PER_CENTER, INHERITED_WEIGHT, NEAR_CLIENTS_PER_CENTER, NEAR_RADIUS,
-    RECENTERINGS, ROW_WORK, SLICE,
-};
-use crate::parameters::reduction::MANY;
+
+/// With at most this many clients to a center, all are witnesses: nearly all would become so.
+const FEW_CLIENTS_PER_CENTER: usize = 12;
+/// A start that took fewer steps is polished at once. Otherwise the first bound comes first.
+const CHEAP_START: u64 = 10_000_000;
+/// How often a cover's centers are moved to the middle of their witnesses and checked again.
+const RECENTERINGS: usize = 3;
+/// The mean weight of the rows that one search hands to the next.
+const INHERITED_WEIGHT: f64 = 4.0;
+/// With at most this many clients to a center, all those near the radius become witnesses.
+const NEAR_CLIENTS_PER_CENTER: usize = 200;
+/// A client is near the radius if it costs more than this share of it.
+const NEAR_RADIUS: f64 = 0.8;
+/// The steps that a row adds to a pass over a matrix, where an entry adds one.
+const ROW_WORK: usize = 50;
+/// The steps of a search before other threads join it, and between looks at their results.
+const SLICE: u64 = 3_000_000;
 
 /// Witnesses, the best solution, and the solution that the next search starts from.
 pub struct Master {
@@ -160,11 +173,11 @@ impl Master {
         let work = passes * (question.matrix.size() + ROW_WORK * question.clients.len()) as f64;
         let mut searches = Vec::new();
         let cover = self.search(problem, &question, &mut searches, work as u64, control);
-        control.count(searches.iter().map(Search::work).sum::<u64>() as usize);
+        control.count(searches.iter().map(SwapSearch::work).sum::<u64>() as usize);
         let is_found = cover.is_some();
         match (cover, searches.first()) {
             (Some(cover), _) => self.adopt(problem, cover, radius, control),
-            (None, Some(search)) => self.salvage(problem, &question, search, control),
+            (None, Some(search)) => self.adopt_partial_cover(problem, &question, search, control),
             (None, None) => {}
         }
         Ok(is_found)
@@ -172,7 +185,7 @@ impl Master {
 
     /// A center's clients lie together, so in this order a site's rows fall into few words.
     fn in_order(&self, problem: &Problem, clients: &[u32], control: &Control) -> Vec<u32> {
-        if clients.len() <= MANY {
+        if clients.len() <= FEWEST_ORDERED {
             return clients.to_vec();
         }
         let trips = self.trips_of(problem, clients, control);
@@ -196,7 +209,7 @@ impl Master {
         &mut self,
         problem: &Problem,
         question: &Question,
-        searches: &mut Vec<Search>,
+        searches: &mut Vec<SwapSearch>,
         work: u64,
         control: &Control,
     ) -> Option<Vec<u32>> {
@@ -204,7 +217,7 @@ impl Master {
             return Some(Vec::new());
         }
         let mut left = work;
-        while !searches.iter().any(Search::found) {
+        while !searches.iter().any(SwapSearch::found) {
             if left == 0 || control.stopped() {
                 return None;
             }
@@ -229,11 +242,11 @@ impl Master {
 
     /// Makes use of a long search that found no cover. It has missed only a few clients, so its
     /// centers may still beat the best, and they are a good start for the next search.
-    pub fn salvage(
+    pub fn adopt_partial_cover(
         &mut self,
         problem: &Problem,
         question: &Question,
-        search: &Search,
+        search: &SwapSearch,
         control: &Control,
     ) {
         self.learn(question, search);
@@ -249,20 +262,20 @@ impl Master {
         problem: &Problem,
         question: &Question,
         control: &Control,
-    ) -> Option<Search> {
+    ) -> Option<SwapSearch> {
         let matrix = &question.matrix;
         if self.p == 0 || matrix.hopeless_row().is_some() {
             return None;
         }
         let start = match problem.needs() {
             Some(needs) => {
-                multicover::columns_like(problem, needs, question, &self.current, control)?
+                with_needs::columns_like(problem, needs, question, &self.current, control)?
             }
             None => self.columns_like(problem, question, control),
         };
         let weight = |client| self.weights.get(client).copied().unwrap_or(1);
         let weights: Vec<i32> = question.clients.iter().map(weight).collect();
-        Some(Search::new(matrix.clone(), self.p, &start, &weights, self.rng.u64(..)))
+        Some(SwapSearch::new(matrix.clone(), self.p, &start, &weights, self.rng.u64(..)))
     }
 
     /// For each current center, the column that covers most of its rows.
@@ -280,9 +293,9 @@ impl Master {
         let mut start = Vec::new();
         for group in groups.iter().filter(|group| !group.is_empty()) {
             let mut best = (0, 0);
-            for &(row, worth) in group {
+            for &(row, score) in group {
                 for &column in &matrix.rows[row] {
-                    scores[column as usize] += worth;
+                    scores[column as usize] += score;
                     best = best.max((scores[column as usize], column));
                 }
             }
@@ -295,7 +308,7 @@ impl Master {
     }
 
     /// Keeps a faded copy of a search's weights for the next.
-    fn learn(&mut self, question: &Question, search: &Search) {
+    fn learn(&mut self, question: &Question, search: &SwapSearch) {
         let weights = search.weights();
         let mean = weights.iter().copied().map(f64::from).sum::<f64>() / weights.len() as f64;
         let scale = (INHERITED_WEIGHT / mean).min(1.0);
@@ -357,7 +370,7 @@ impl Master {
     /// reaches some of them, and so tends to miss the clients just beyond.
     fn recenter(&mut self, problem: &Problem, centers: &mut Vec<u32>, control: &Control) {
         if let Some(needs) = problem.needs() {
-            return multicover::recenter(problem, needs, &self.witnesses, centers, control);
+            return with_needs::recenter(problem, needs, &self.witnesses, centers, control);
         }
         let mut groups = vec![(Vec::new(), 0.0); centers.len()];
         let trips = problem.trips(Some(&self.witnesses), centers, control);

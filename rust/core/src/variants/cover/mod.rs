@@ -5,6 +5,7 @@ mod master;
 mod multicover;
 mod pool;
 mod question;
+mod with_needs;
 
 pub use exchange::Exchange;
 pub use master::Master;

@@ -11,7 +11,15 @@ use rustc_hash::FxHashMap;
 use crate::base::control::Control;
 use crate::distances::Trip;
 use crate::model::problem::Problem;
-use crate::parameters::pool::{FINEST_SCALE, NEIGHBOURS, REMEMBERED_SOLUTIONS, WITNESS_SITES};
+
+/// The sites that are drawn around each center.
+const NEIGHBOURS: f64 = 40.0;
+/// Within this share of the radius from a center, all clients are about as likely to give a site.
+const FINEST_SCALE: f64 = 0.05;
+/// The sites that are drawn near random witnesses, for each center. They let a center move far.
+const WITNESS_SITES: f64 = 2.0;
+/// The earlier rounds whose centers stay in the pool.
+const REMEMBERED_SOLUTIONS: usize = 20;
 
 /// What is kept from one draw to the next.
 #[derive(Default)]
@@ -37,16 +45,19 @@ impl Pool {
     ) -> Vec<u32> {
         self.history.truncate(REMEMBERED_SOLUTIONS);
         self.history.push_front(centers.to_vec());
-        let appeal = |trip: &Trip| (trip.distance / radius + FINEST_SCALE).powi(3).recip();
+        let likelihood = |trip: &Trip| (trip.distance / radius + FINEST_SCALE).powi(3).recip();
         let first = problem.needs().map(|_| problem.first_trips(None, centers, control));
         let first = first.as_deref().unwrap_or(trips);
         let mut totals = vec![0.0; centers.len()];
         for trip in first {
-            totals.get_mut(trip.slot as usize).into_iter().for_each(|total| *total += appeal(trip));
+            totals
+                .get_mut(trip.slot as usize)
+                .into_iter()
+                .for_each(|total| *total += likelihood(trip));
         }
         let is_drawn = |&(_, trip): &(u32, &Trip)| {
             let total = totals.get(trip.slot as usize);
-            total.is_some_and(|total| rng.f64() * total < NEIGHBOURS * appeal(trip))
+            total.is_some_and(|total| rng.f64() * total < NEIGHBOURS * likelihood(trip))
         };
         let mut clients: Vec<u32> = (0..).zip(first).filter(is_drawn).map(|pair| pair.0).collect();
         let is_missed = |client: u32| trips[client as usize].distance > radius;

@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::multicover;
+use super::multicover::{self, Reduced};
 use crate::base::control::{Control, Stopped};
 use crate::covering::CoverMatrix;
-use crate::covering::dominance::{maximal_rows, minimal_rows};
+use crate::covering::dominance::{FEWEST_ORDERED, maximal_rows, minimal_rows};
 use crate::distances::Coverage;
 use crate::model::problem::Problem;
-use crate::parameters::reduction::{FEW, MANY};
+
+/// Beyond this many rows, a pass that drops few is the last: the next would cost as much again.
+const FEW_ROWS: usize = 128;
 
 /// Has a cover of p columns exactly when p usable sites serve all the given clients within the
 /// radius.
@@ -89,9 +91,6 @@ impl Question {
     }
 }
 
-/// Clients, sites and their matrix.
-pub(super) type Reduced = (Vec<u32>, Vec<u32>, Arc<CoverMatrix>);
-
 /// What is left after at most that many `passes`.
 fn reduce(
     mut clients: Vec<u32>,
@@ -102,7 +101,7 @@ fn reduce(
     let keep = |names: &[u32], kept: &[u32]| kept.iter().map(|&at| names[at as usize]).collect();
     let rows = loop {
         let mut kept = maximal_rows(&columns, control)?;
-        if kept.len() > MANY {
+        if kept.len() > FEWEST_ORDERED {
             // Columns that share rows then share words, which shortens the transposed rows.
             kept.sort_by_cached_key(|&column| columns.members(column as usize).next());
         }
@@ -116,7 +115,7 @@ fn reduce(
             break rows;
         }
         passes -= 1;
-        if passes == 0 || (clients.len() > FEW && dropped < clients.len() / 8) {
+        if passes == 0 || (clients.len() > FEW_ROWS && dropped < clients.len() / 8) {
             break rows.select(&kept);
         }
     };

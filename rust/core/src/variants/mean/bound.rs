@@ -1,14 +1,18 @@
 //! Raises a lower bound on the mean in turns of limited work, and finds better choices on the way.
 
-use super::branching::{Tree, cutoff};
+use super::branching::{MedianTree, cutoff};
 use super::columns::{Size, Task, columns};
 use super::interchange::Choice;
 use super::pricing::{Pricing, first_bound};
-use super::probing::Probing;
+use super::probing::{PROBE_WORK, Probing};
 use crate::base::bits::BitSet;
 use crate::base::control::{Control, Stopped};
 use crate::model::problem::Problem;
-use crate::parameters::mean_bound::{FIRST_WORK, PROBE_WORK, PROBING_WORK};
+
+/// The most steps for the first bound.
+const FIRST_WORK: u64 = 500_000_000;
+/// The steps of probing for each pair, before pairs are stored.
+const PROBING_WORK: usize = 20;
 
 /// The work on one [`Task`]. Every method takes the problem that it was made for.
 pub struct MeanBound {
@@ -20,7 +24,7 @@ pub struct MeanBound {
     bound: f64,
     probing: Probing,
     pricing: Pricing,
-    tree: Option<Tree>,
+    tree: Option<MedianTree>,
     /// The most pairs to store.
     most_pairs: usize,
     has_begun: bool,
@@ -104,7 +108,8 @@ impl MeanBound {
             match fits.then(|| columns(problem, task, viable, limits, control)).flatten() {
                 Some(columns) => {
                     let fixed_costs = task.fixed_costs(service, control);
-                    self.tree = Some(Tree::new(columns, fixed_costs, &self.pricing.multipliers));
+                    self.tree =
+                        Some(MedianTree::new(columns, fixed_costs, &self.pricing.multipliers));
                 }
                 None if is_first => {}
                 None => {

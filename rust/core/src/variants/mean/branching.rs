@@ -10,9 +10,19 @@ use super::relaxation::{Covering, Relaxation};
 use super::volume::Volume;
 use crate::base::bits::BitSet;
 use crate::base::control::Control;
-use crate::parameters::mean_bound::{
-    MOST_MULTIPLIERS, NODE_GAIN, NODE_WINDOW, ROOT_GAIN, ROOT_ROUNDS, ROOT_WINDOW,
-};
+
+/// The most rounds of ascent, fixing and separation at one node.
+pub const MOST_ROUNDS: usize = 60;
+/// The root goes on while its latest rounds have closed this share of its gap.
+pub const ROOT_GAIN: f64 = 0.02;
+/// The rounds over which the root's gain is measured.
+const ROOT_WINDOW: usize = 4;
+/// A node below the root goes on while its latest rounds have closed this share of its gap.
+const NODE_GAIN: f64 = 0.1;
+/// The rounds over which the gain of a node below the root is measured.
+pub const NODE_WINDOW: usize = 2;
+/// The most multipliers that waiting nodes hold, at 4 bytes each.
+const MOST_MULTIPLIERS: usize = 1 << 26;
 
 /// A choice must cost less than this to count as better than `best`. The margin is half of what
 /// "exact" promises, and covers the rounding of a choice's cost.
@@ -54,7 +64,7 @@ impl PartialEq for Node {
 impl Eq for Node {}
 
 /// Every choice below the cutoff lies in one of the waiting nodes.
-pub struct Tree {
+pub struct MedianTree {
     /// Sorted by site.
     columns: Vec<Column>,
     fixed_costs: Vec<f64>,
@@ -62,7 +72,7 @@ pub struct Tree {
     pub nodes: u64,
 }
 
-impl Tree {
+impl MedianTree {
     pub fn new(columns: Vec<Column>, fixed_costs: Vec<f64>, multipliers: &[f64]) -> Self {
         let root = Node {
             bound: 0.0,
@@ -187,7 +197,7 @@ impl Tree {
             bounds.push(minimum.value);
             let earlier = bounds.iter().rev().nth(window).unwrap_or(&f64::NEG_INFINITY);
             is_last = minimum.value - earlier < gain * (best.cost - minimum.value)
-                || bounds.len() == ROOT_ROUNDS
+                || bounds.len() == MOST_ROUNDS
                 || control.stopped();
             if is_strict && bound < cutoff(task, best) {
                 if is_last || (node.depth == 0 && bounds.len() % ROOT_WINDOW == 0) {

@@ -4,7 +4,11 @@ use crate::base::bits::BitSet;
 use crate::base::control::Control;
 use crate::model::problem::Problem;
 use crate::model::service::Service;
-use crate::parameters::mean_bound::{PAIR_WORK, SAMPLE};
+
+/// The clients from which the number of pairs is estimated.
+const SAMPLE: usize = 64;
+/// The steps for one distance, beyond those that its source counts.
+pub const PAIR_WORK: usize = 10;
 
 /// The question: open `free` usable sites within `radius`, for a mean below `mean`.
 pub struct Task {

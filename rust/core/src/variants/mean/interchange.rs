@@ -5,7 +5,13 @@
 use super::columns::Pair;
 use super::relaxation::Relaxation;
 use crate::base::control::Control;
-use crate::parameters::mean_bound::{FIRST_PENALTY, PASSES, REPAIRS};
+
+/// The most passes of the interchange over a node's sites.
+const PASSES: usize = 6;
+/// How often the penalties of the clients that the interchange misses are raised.
+const REPAIRS: usize = 16;
+/// The first rise of a missed client's penalty, as a share of one center's cost.
+const FIRST_PENALTY: f64 = 0.02;
 
 /// Sites within the radius, besides the fixed ones, and their cost.
 #[derive(Clone)]

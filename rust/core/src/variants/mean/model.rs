@@ -8,7 +8,11 @@
 use crate::base::bits::BitSet;
 use crate::base::control::{Control, Stopped};
 use crate::model::service::Service;
-use crate::parameters::ties::{MOST_ENTRIES, MOST_STEPS};
+
+/// Beyond this many rows, HiGHS takes minutes over the first LP.
+const MOST_ROWS: usize = 40_000;
+/// Beyond this many entries, HiGHS takes minutes over the first LP.
+const MOST_ENTRIES: usize = 1_000_000;
 
 /// Rows `A v >= lower` in CSR form, and a cost for each column.
 #[derive(Default)]
@@ -85,7 +89,7 @@ pub fn mean_model(
                 (before, lower) = ((longer, -1.0), 0.0);
             }
         }
-        if model.lower.len() > MOST_STEPS || model.index.len() > MOST_ENTRIES {
+        if model.lower.len() > MOST_ROWS || model.index.len() > MOST_ENTRIES {
             return Ok(None);
         }
     }

@@ -4,8 +4,8 @@
 //! distances then gives every site's saving under them, and so a bound. The sites that save most
 //! join the next core. There are no covering rows: their multipliers would suit the core alone.
 
-use super::branching::cutoff;
-use super::columns::{Size, Task, columns};
+use super::branching::{MOST_ROUNDS, NODE_WINDOW, ROOT_GAIN, cutoff};
+use super::columns::{PAIR_WORK, Size, Task, columns};
 use super::interchange::{Choice, round};
 use super::relaxation::{Minimum, Relaxation};
 use super::volume::Volume;
@@ -14,15 +14,17 @@ use crate::base::control::{Control, Stopped};
 use crate::distances::Ball;
 use crate::model::problem::Problem;
 use crate::model::service::Service;
-use crate::parameters::mean_bound::{
-    CORE_PAIRS, FIRST_DISTANCE, NODE_WINDOW, PAIR_WORK, ROOT_GAIN, ROOT_ROUNDS,
-};
+
+/// The pairs of the core, where all pairs are too many.
+const CORE_PAIRS: usize = 3_000_000;
+/// The common distance that the first bound starts from, as a share of the mean.
+const FIRST_DISTANCE: f64 = 1.0 / 16.0;
 
 /// What one round hands to the next.
 pub struct Pricing {
     /// The clients'.
     pub multipliers: Vec<f64>,
-    /// Sites for the next core, the most promising first.
+    /// Sites for the next core, the best first.
     wanted: Vec<u32>,
     rng: fastrand::Rng,
 }
@@ -56,7 +58,7 @@ impl Pricing {
         let mut lp = Relaxation::new(task, columns, fixed_costs, self.multipliers.clone());
         lp.propagate(false, control);
         let (mut volume, mut values) = (Volume::new(), Vec::new());
-        while values.len() < ROOT_ROUNDS {
+        while values.len() < MOST_ROUNDS {
             let value = volume.ascend(&mut lp, cutoff(task, best), control).value;
             values.push(value);
             control.check()?;

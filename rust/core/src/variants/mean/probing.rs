@@ -9,9 +9,13 @@ use super::columns::Task;
 use crate::base::bits::BitSet;
 use crate::base::control::{Control, Stopped};
 use crate::model::problem::Problem;
-use crate::parameters::mean_bound::{PROBE_WORK, PROBING_PATIENCE};
 use crate::prover::{Prover, Verdict};
 use crate::variants::cover::Question;
+
+/// Probing pauses after this many sites in a row that it could not rule out.
+const PROBING_PATIENCE: usize = 40;
+/// The steps that the prover gets for one site.
+pub const PROBE_WORK: u64 = 20_000_000;
 
 /// What the probes so far have learnt. It is not for outliers.
 pub struct Probing {

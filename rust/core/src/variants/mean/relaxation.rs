@@ -17,7 +17,13 @@ use std::sync::Arc;
 use super::columns::{Column, Pair, Task};
 use crate::base::bits::BitSet;
 use crate::base::control::Control;
-use crate::parameters::mean_bound::{NEW_ROWS, ROW_WEIGHT, VIOLATED};
+
+/// A covering row's multiplier moves like that of a client with this share of a center's demand.
+const ROW_WEIGHT: f64 = 0.5;
+/// The most covering rows that one round adds.
+const NEW_ROWS: usize = 10;
+/// A client gets a covering row if the open fractions within its radius sum to less than this.
+const VIOLATED: f64 = 0.95;
 
 /// One of `sites` opens.
 #[derive(Clone)]

@@ -5,10 +5,16 @@
 
 use crate::base::bits::BitSet;
 use crate::base::control::Control;
-use crate::distances::{Distances, NO_CENTER, Trip};
+use crate::distances::{NO_CENTER, Trip};
 use crate::model::service::Service;
-use crate::parameters::ties::{FULL_ROUND, NEIGHBOURS, PATIENCE};
 use crate::variants::outliers::Allowance;
+
+/// Up to this many pairs of a client and a site, a round tries every site.
+const FULL_ROUND: usize = 1 << 22;
+/// A round that cannot try every site tries this many near each center.
+const NEIGHBOURS: usize = 12;
+/// The search ends after this many rounds among neighbours without a gain.
+const PATIENCE: usize = 4;
 
 /// Sums over clients: of demand × distance and of demand where served, and of units where not.
 #[derive(Clone, Copy, Default)]
@@ -30,34 +36,6 @@ impl Totals {
     }
 }
 
-/// The nearest and the second nearest center of each of `clients`.
-pub fn two_nearest(
-    distances: &dyn Distances,
-    clients: &[u32],
-    centers: &[u32],
-    control: &Control,
-) -> Vec<[Trip; 2]> {
-    let nearest = distances.nearest(Some(clients), centers, control);
-    let mut trips: Vec<[Trip; 2]> = nearest.iter().map(|&trip| [trip, Trip::NONE]).collect();
-    let mut order: Vec<usize> =
-        (0..clients.len()).filter(|&at| nearest[at].slot != NO_CENTER).collect();
-    order.sort_by_key(|&at| nearest[at].slot);
-    for cluster in order.chunk_by(|&a, &b| nearest[a].slot == nearest[b].slot) {
-        if centers.len() == 1 || control.stopped() {
-            break;
-        }
-        let slot = nearest[cluster[0]].slot;
-        let mut others = centers.to_vec();
-        others.remove(slot as usize);
-        let members: Vec<u32> = cluster.iter().map(|&at| clients[at]).collect();
-        for (&at, trip) in cluster.iter().zip(distances.nearest(Some(&members), &others, control)) {
-            let skip = u32::from(trip.slot != NO_CENTER && trip.slot >= slot);
-            trips[at][1] = Trip { slot: trip.slot + skip, ..trip };
-        }
-    }
-    trips
-}
-
 /// Improves `centers`, of which those that are `usable` may be swapped for other usable sites.
 /// It keeps what it has when time is up, or when it has looked at `most_pairs`.
 pub fn lower_mean(
@@ -69,9 +47,9 @@ pub fn lower_mean(
     (most_pairs, seed): (usize, u64),
     control: &Control,
 ) -> Vec<u32> {
-    let clients: Vec<u32> = (0..demand.len() as u32).collect();
-    let trips = two_nearest(service.distances, &clients, &centers, control);
-    let mut search = Search { service, allowance, demand, usable, centers, trips, control };
+    let trips = service.distances.several_nearest(None, &centers, 2, control);
+    let trips = trips.as_chunks().0.to_vec();
+    let mut search = MeanSearch { service, allowance, demand, usable, centers, trips, control };
     let mut rng = fastrand::Rng::with_seed(seed);
     let every_site = demand.len() * usable.count() <= FULL_ROUND;
     let (mut failures, mut work) = (0, 0);
@@ -93,7 +71,7 @@ pub fn lower_mean(
     search.centers
 }
 
-struct Search<'a> {
+struct MeanSearch<'a> {
     service: Service<'a>,
     allowance: &'a Allowance,
     demand: &'a [f64],
@@ -103,7 +81,7 @@ struct Search<'a> {
     control: &'a Control,
 }
 
-impl Search<'_> {
+impl MeanSearch<'_> {
     fn totals(&self, client: u32, distance: f64) -> Totals {
         let demand = self.demand[client as usize];
         if self.service.serves(client, distance) {
@@ -141,19 +119,20 @@ impl Search<'_> {
 
     fn swap(&mut self, slot: u32, site: u32, column: &[Trip]) {
         self.centers[slot as usize] = site;
-        let mut bereft = Vec::new();
+        let mut orphans = Vec::new();
         for ((client, trips), new) in (0u32..).zip(&mut self.trips).zip(column) {
             let new = Trip { slot, ..*new };
             if trips.iter().any(|trip| trip.slot == slot) {
-                bereft.push(client);
+                orphans.push(client);
             } else if new.distance < trips[0].distance {
                 *trips = [new, trips[0]];
             } else if new.distance < trips[1].distance {
                 trips[1] = new;
             }
         }
-        let fresh = two_nearest(self.service.distances, &bereft, &self.centers, self.control);
-        for (client, trips) in bereft.into_iter().zip(fresh) {
+        let fresh =
+            self.service.distances.several_nearest(Some(&orphans), &self.centers, 2, self.control);
+        for (client, &trips) in orphans.into_iter().zip(fresh.as_chunks().0) {
             self.trips[client as usize] = trips;
         }
     }

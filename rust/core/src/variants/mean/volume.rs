@@ -3,9 +3,19 @@
 
 use super::relaxation::{Minimum, Relaxation};
 use crate::base::control::Control;
-use crate::parameters::mean_bound::{
-    AVERAGING, FIRST_STEP, ITERATIONS, LEAST_AIM, STEP_DECAY, STEP_GROWTH,
-};
+
+/// The iterations between two rounds of fixing and separation.
+const ITERATIONS: usize = 20;
+/// The first step, as a share of Polyak's.
+const FIRST_STEP: f64 = 0.1;
+/// The factor by which the step grows after a gain in the direction of travel.
+const STEP_GROWTH: f64 = 1.2;
+/// The factor by which the step shrinks after an iteration without a gain.
+const STEP_DECAY: f64 = 0.92;
+/// The most weight that a new subgradient has in the direction. The least is a tenth of it.
+const AVERAGING: f64 = 0.1;
+/// Steps aim at least this share of the incumbent above the bound, lest they vanish with the gap.
+const LEAST_AIM: f64 = 1e-4;
 
 /// What the algorithm remembers between rounds.
 pub struct Volume {

@@ -8,9 +8,19 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::PartialCover;
-use super::swaps::{Swaps, TOTAL_WEIGHT};
+use super::swaps::{PartialSwaps, TOTAL_WEIGHT};
 use crate::base::control::{Control, Stopped};
-use crate::parameters::outliers::{COLD, COOLING_STEPS, HOT, RAISE, RAISES};
+
+/// The swaps for each center in one cooling.
+const COOLING_STEPS: usize = 40;
+/// The lowest temperature, as a share of a row's mean weight.
+const COLD: f64 = 0.45;
+/// The highest temperature, as a share of the weight that the best columns leave uncovered.
+const HOT: f64 = 0.1;
+/// A row that a swap fails to cover gains this share of its first weight.
+const RAISE: f64 = 0.3;
+/// Only the latest raises of weights are in force: this many for each center.
+const RAISES: usize = 12;
 
 /// The best columns found from `start` in about `work` elementary steps on each thread, and whether
 /// they answer the question. The search ends as soon as they do.
@@ -24,7 +34,7 @@ pub fn anneal(
     let is_found = AtomicBool::new(false);
     let chains = if control.pool_for(work / 8).is_some() { control.threads() } else { 1 };
     let ends = control.map(0..chains as u64, work / 8, |number| {
-        let mut swaps = Swaps::new(question, &start[..start.len().min(question.p)]);
+        let mut swaps = PartialSwaps::new(question, &start[..start.len().min(question.p)]);
         let mut rng = fastrand::Rng::with_seed(seed.wrapping_add(number));
         let best = chain(&mut swaps, &mut rng, |swaps| {
             swaps.work > work || is_found.load(Relaxed) || control.stopped()
@@ -43,9 +53,9 @@ pub fn anneal(
 
 /// The least demand lost, and the columns that lose it.
 fn chain(
-    swaps: &mut Swaps,
+    swaps: &mut PartialSwaps,
     rng: &mut fastrand::Rng,
-    is_over: impl Fn(&Swaps) -> bool,
+    is_over: impl Fn(&PartialSwaps) -> bool,
 ) -> (u128, Vec<u32>) {
     let (p, limit) = (swaps.question.p, swaps.question.allowance.limit());
     while swaps.open.len() < p && swaps.lost > limit {

@@ -11,17 +11,27 @@ use super::{PartialCover, Prices};
 use crate::base::bits::{BitRows, BitSet, ones};
 use crate::base::control::Control;
 use crate::base::lists::Lists;
-use crate::parameters::outliers::{
-    CORE_PER_CENTER, DAMPING, IDLE_COVER, NEAR_SHARE, SWEEPS, TOLERANCE,
-};
 use crate::prover::{gather, larger, largest, sum};
 
+/// The sweeps over one core.
+const SWEEPS: usize = 16;
+/// The share of a Newton step that a price takes. Near twins overshoot together with a full one.
+const DAMPING: f32 = 0.45;
+/// The ascent ends once its gap is known to this share of p.
+const TOLERANCE: f32 = 1e-3;
+/// The core takes this many of the highest loads for each center.
+const CORE_PER_CENTER: usize = 20;
+/// A row's best column is sought among this share of the highest loads first.
+const NEAR_SHARE: f32 = 0.1;
+/// A row without a price that is covered this well stays out of the core.
+const IDLE_COVER: f32 = 1.1;
+
 /// An ascent that can be continued. Only `proof` is exact; the rest steers.
-pub struct Lagrangian {
+pub struct PartialAscent {
     /// Each row's share of the allowance, or infinity if it cannot be left out.
     shares: Vec<f32>,
-    /// What the allowance is worth, in centers.
-    pub worth: f32,
+    /// The dual price of the allowance, in centers.
+    pub allowance_price: f32,
     /// For each row.
     pub prices: Vec<f32>,
     /// How far each column is open.
@@ -46,9 +56,14 @@ struct Core {
     entries: Lists<u32>,
 }
 
-impl Lagrangian {
+impl PartialAscent {
     /// Starts from an earlier solution, or from zeros. The values are finite and not negative.
-    pub fn new(question: &PartialCover, prices: Vec<f32>, fractions: Vec<f32>, worth: f32) -> Self {
+    pub fn new(
+        question: &PartialCover,
+        prices: Vec<f32>,
+        fractions: Vec<f32>,
+        allowance_price: f32,
+    ) -> Self {
         let allowance = &question.allowance;
         let share = |row| match allowance.units(row) {
             units if units > allowance.limit() => f32::INFINITY,
@@ -56,12 +71,19 @@ impl Lagrangian {
         };
         let shares: Vec<f32> = (0..question.rows.len() as u32).map(share).collect();
         let total: f32 = shares.iter().map(|share| share.min(1.0)).sum();
-        let worth =
-            if worth > 0.0 { worth } else { 4.0 * question.p.max(1) as f32 / (total + 1.0) };
+        let allowance_price = if allowance_price > 0.0 {
+            allowance_price
+        } else {
+            4.0 * question.p.max(1) as f32 / (total + 1.0)
+        };
         Self {
-            prices: prices.iter().zip(&shares).map(|(y, share)| y.min(worth * share)).collect(),
+            prices: prices
+                .iter()
+                .zip(&shares)
+                .map(|(y, share)| y.min(allowance_price * share))
+                .collect(),
             shares,
-            worth,
+            allowance_price,
             fractions,
             loads: vec![0.0; question.sites.len()],
             gap: f32::INFINITY,
@@ -136,7 +158,7 @@ impl Lagrangian {
 
     /// Repairs a copy of the prices to get a bound, and judges the fractions.
     fn check(&mut self, question: &PartialCover, core: &Core) {
-        let room = if question.allowance.limit() == 0 { 0.0 } else { self.worth };
+        let room = if question.allowance.limit() == 0 { 0.0 } else { self.allowance_price };
         let (mut prices, mut loads) = (self.prices.clone(), core.pick(&self.loads));
         for raise in [false, true] {
             for (&row, columns) in core.rows.iter().zip(core.entries.iter()) {
@@ -163,7 +185,7 @@ impl Lagrangian {
             let gap = (f64::from(room) + total(&loads) - total(prices)) as f32;
             self.gap = self.gap.min(gap);
             if gap < 0.0 && self.proof.is_none() {
-                self.proof = Prices::refuting(question, prices, self.worth);
+                self.proof = Prices::refuting(question, prices, self.allowance_price);
             }
         }
 
@@ -177,7 +199,7 @@ impl Lagrangian {
     }
 
     fn most_price(&self, row: u32) -> f32 {
-        self.worth * self.shares[row as usize]
+        self.allowance_price * self.shares[row as usize]
     }
 
     /// Some sweeps over the core. After each, the ceiling moves so that p columns are open in all.
@@ -212,12 +234,12 @@ impl Lagrangian {
             }
         }
         core.columns.iter().zip(fractions).for_each(|(&at, x)| self.fractions[at as usize] = x);
-        let worth = (self.worth / ceiling).clamp(1e-4, 1e6);
-        self.is_steady = (worth / self.worth - 1.0).abs() < 0.05;
-        self.prices.iter_mut().for_each(|price| *price *= worth / self.worth);
+        let allowance_price = (self.allowance_price / ceiling).clamp(1e-4, 1e6);
+        self.is_steady = (allowance_price / self.allowance_price - 1.0).abs() < 0.05;
+        self.prices.iter_mut().for_each(|price| *price *= allowance_price / self.allowance_price);
         // A gap from a ceiling that was far off says nothing.
         self.gap = if self.is_steady { self.gap } else { f32::INFINITY };
-        self.worth = worth;
+        self.allowance_price = allowance_price;
     }
 }
 

@@ -11,7 +11,7 @@ mod tree;
 
 pub use allowance::Allowance;
 pub use annealing::anneal;
-pub use lagrangian::Lagrangian;
+pub use lagrangian::PartialAscent;
 pub use partial_cover::PartialCover;
 pub use prices::Prices;
 pub use recenter::recenter;

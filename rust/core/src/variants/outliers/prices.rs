@@ -1,6 +1,6 @@
 //! Refutes a partial cover by prices of its rows, in integer arithmetic.
 //!
-//! Let the allowance be worth `rate`, and price no row above its share of that. Then the rows that
+//! Price the allowance at `rate`, and no row above its share of that. Then the rows that
 //! an answer leaves out cost at most `rate` together, and those that it covers at most the p largest
 //! loads, where a column's load is the sum of its rows' prices. If all prices sum to more than both,
 //! there is no answer. A row that cannot be left out may have any price.
@@ -9,7 +9,7 @@ use super::PartialCover;
 
 /// Prices that refute a question.
 pub struct Prices {
-    /// What the allowance is worth.
+    /// The price of the allowance.
     pub rate: u32,
     /// One for each row.
     pub prices: Vec<u32>,
@@ -17,12 +17,17 @@ pub struct Prices {
 
 impl Prices {
     /// Rounds any suggestion down to valid prices, and returns them if they refute the question.
-    /// In the suggestion's unit, the allowance is `worth` so much.
-    pub fn refuting(question: &PartialCover, suggested: &[f32], worth: f32) -> Option<Self> {
+    /// `allowance_price` is in the suggestion's unit.
+    pub fn refuting(
+        question: &PartialCover,
+        suggested: &[f32],
+        allowance_price: f32,
+    ) -> Option<Self> {
         let allowance = &question.allowance;
-        let worth = if allowance.limit() == 0 { 0.0 } else { worth };
-        let scale = (1u32 << 30) as f32 / suggested.iter().fold(worth, |most, &y| most.max(y));
-        let rate = (worth * scale) as u32;
+        let allowance_price = if allowance.limit() == 0 { 0.0 } else { allowance_price };
+        let scale =
+            (1u32 << 30) as f32 / suggested.iter().fold(allowance_price, |most, &y| most.max(y));
+        let rate = (allowance_price * scale) as u32;
         let round = |(row, &price): (u32, &f32)| {
             ((price * scale) as u32).min(allowance.penalty(row, rate).unwrap_or(u32::MAX))
         };

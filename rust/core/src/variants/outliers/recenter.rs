@@ -3,7 +3,11 @@
 use super::Allowance;
 use crate::base::control::Control;
 use crate::model::problem::Problem;
-use crate::parameters::outliers::{MOST_PINS, MOST_ROUNDS};
+
+/// The most rounds in which all centers are moved.
+const MOST_ROUNDS: usize = 30;
+/// The most clients from which the middle of a cluster is found.
+const MOST_PINS: usize = 8;
 
 /// Centers whose radius is no larger. It returns what it has when time is up.
 pub fn recenter(

@@ -10,7 +10,7 @@ use crate::base::bits::{Word, ones};
 /// All weights together, at first. They may grow twentyfold within 32 bits.
 pub const TOTAL_WEIGHT: f64 = (1 << 26) as f64;
 
-pub struct Swaps<'a> {
+pub struct PartialSwaps<'a> {
     pub question: &'a PartialCover,
     /// The column in each slot.
     pub open: Vec<u32>,
@@ -33,7 +33,7 @@ pub struct Swaps<'a> {
     marks: Vec<u64>,
 }
 
-impl<'a> Swaps<'a> {
+impl<'a> PartialSwaps<'a> {
     pub fn new(question: &'a PartialCover, open: &[u32]) -> Self {
         let (height, stride) = (question.rows.len(), question.sites.len().next_multiple_of(64));
         let units = (0..height as u32).map(|row| question.allowance.units(row) as f64);

@@ -16,17 +16,17 @@ pub fn fits_tree(question: &PartialCover) -> bool {
     Tree::fits((height + 1).min(width + height / 2), height + width, false)
 }
 
-/// The search for an answer, and the rate of its proof. Any `worth` of the allowance is valid, but
+/// The search for an answer, and the rate of its proof. Any `allowance_price` is valid, but
 /// the tree steers best if it is in centers, as the LP values them.
 pub fn tree(
     question: &PartialCover,
-    worth: f32,
+    allowance_price: f32,
     record: bool,
     control: &Control,
 ) -> Result<(Tree, u32), Stopped> {
     let (height, width) = (question.rows.len() as u32, question.sites.len() as u32);
     let allowance = &question.allowance;
-    let rate = ((worth * SCALE as f32) as u32).clamp(SITE_COST / 1024, SITE_COST / 2);
+    let rate = ((allowance_price * SCALE as f32) as u32).clamp(SITE_COST / 1024, SITE_COST / 2);
     let rate = if allowance.limit() == 0 { 0 } else { rate };
     let mut costs = vec![SITE_COST; width as usize];
     let mut rows = BitRows::new((width + height) as usize);

@@ -1,11 +1,19 @@
 //! Forces a waiting client into a site, at the least cost in weight to the others.
 
 use super::plan::Plan;
-use super::{HEAVIEST, Search};
+use super::state::{EjectionSearch, HEAVIEST};
 use crate::base::control::Control;
-use crate::parameters::capacity::search::*;
 use crate::variants::capacity::UNASSIGNED;
 use crate::variants::capacity::knapsack::Item;
+
+/// A site that opens or closes, or a client that is forced in, is tabu for up to this many steps.
+const TENURE: u64 = 3;
+/// The most closed sites that a step considers.
+const CANDIDATES: usize = 12;
+/// The random centers whose loss a step brings up to date.
+const SAMPLED_CENTERS: usize = 2;
+/// The items that the knapsack of one move may look at.
+const KNAPSACK_WORK: usize = 200;
 
 /// The center at `from` moves to `to`, which may be the same column, and is packed anew.
 #[derive(Clone, Copy)]
@@ -16,7 +24,7 @@ pub(super) struct Move {
     cost: i64,
 }
 
-impl Search {
+impl EjectionSearch {
     /// Brings the stakes of an open column's members up to date, as if they all left at once.
     pub(super) fn appraise(&mut self, column: u32) {
         if self.loss[column as usize].1 == self.step {
@@ -29,7 +37,7 @@ impl Search {
             let (at, options) = (client as usize, &options[client as usize]);
             self.work += 2 + options.len();
             let has_room = |&&other: &&u32| other != column && room[other as usize] >= demand[at];
-            self.stake[at] = match options.iter().find(has_room) {
+            self.ejection_cost[at] = match options.iter().find(has_room) {
                 Some(&other) => {
                     room[other as usize] -= demand[at];
                     self.reserved.push((client, other));
@@ -38,7 +46,7 @@ impl Search {
                 None if self.client_tabu[at] > self.step => self.weight[at] + HEAVIEST,
                 None => self.weight[at],
             };
-            loss += self.stake[at];
+            loss += self.ejection_cost[at];
         }
         for &(client, other) in &self.reserved {
             room[other as usize] += demand[client as usize];
@@ -100,7 +108,7 @@ impl Search {
                         self.appraise(home);
                         sources.push(home);
                     }
-                    let value = self.stake[other as usize];
+                    let value = self.ejection_cost[other as usize];
                     self.shared[home as usize].push(Item { client: other, size, value });
                 }
             }
@@ -171,12 +179,12 @@ impl Search {
                 *center = to;
             }
             for column in [from as usize, to as usize] {
-                self.column_tabu[column] = self.step + 1 + self.rng.u64(1..=SITE_TENURE);
+                self.column_tabu[column] = self.step + 1 + self.rng.u64(1..=TENURE);
                 self.work += 2 * self.reach.clients_of[column].len();
             }
         }
         plan.send(client, to);
-        self.client_tabu[client as usize] = self.step + 1 + self.rng.u64(1..=CLIENT_TENURE);
+        self.client_tabu[client as usize] = self.step + 1 + self.rng.u64(1..=TENURE);
         for &other in &self.packed {
             if plan.fits(other, to) {
                 plan.send(other, to);

@@ -10,7 +10,7 @@ use crate::base::control::{Control, Stopped};
 use crate::covering::CoverMatrix;
 use crate::covering::dominance::minimal_rows;
 use crate::model::problem::Problem;
-use swaps::Swaps;
+use swaps::OverlapSearch;
 
 /// The covers of some clients at one radius, among some sites.
 pub struct Exchange {
@@ -98,10 +98,11 @@ impl Exchange {
         others: &[Vec<u32>],
         costs: Vec<f64>,
         seed: u64,
-    ) -> Option<Swaps<'_>> {
+    ) -> Option<OverlapSearch<'_>> {
         let columns = self.columns_of(start);
-        (columns.len() == start.len() && self.matrix.is_covered_by(&columns))
-            .then(|| Swaps::new(&self.matrix, &self.is_forced, &columns, others, costs, seed))
+        (columns.len() == start.len() && self.matrix.is_covered_by(&columns)).then(|| {
+            OverlapSearch::new(&self.matrix, &self.is_forced, &columns, others, costs, seed)
+        })
     }
 
     fn columns_of(&self, sites: &[u32]) -> Vec<u32> {

@@ -1,4 +1,4 @@
-//! Swaps with row weights, as in the cover search, and with a cap on the overlap with each of some
+//! OverlapSearch with row weights, as in the cover search, and with a cap on the overlap with each of some
 //! other covers. The caps are weighted like rows, and fall by one whenever all is satisfied.
 //!
 //! A row weighs nothing until it has been the shortest that is short, so most long rows cost
@@ -10,11 +10,15 @@ use fastrand::Rng;
 
 use crate::base::control::Control;
 use crate::covering::CoverMatrix;
-use crate::parameters::exchange::{SHORT_ROW, SWAP_WORK};
+
+/// A row of at most this many entries has a weight from the start.
+const SHORT_ROW: usize = 32;
+/// The steps that a swap costs besides its entries.
+const SWAP_WORK: usize = 100;
 
 const NONE: u32 = u32::MAX;
 
-pub struct Swaps<'a> {
+pub struct OverlapSearch<'a> {
     matrix: &'a CoverMatrix,
     is_forced: &'a [bool],
     costs: Vec<f64>,
@@ -44,7 +48,7 @@ pub struct Swaps<'a> {
     rng: Rng,
 }
 
-impl<'a> Swaps<'a> {
+impl<'a> OverlapSearch<'a> {
     /// `start` is a cover.
     pub fn new(
         matrix: &'a CoverMatrix,
@@ -132,7 +136,7 @@ impl<'a> Swaps<'a> {
         }
     }
 
-    /// Swaps until all is satisfied. Failing that, it goes back to where it began.
+    /// OverlapSearch until all is satisfied. Failing that, it goes back to where it began.
     fn search(&mut self, patience: u64, control: &Control) -> bool {
         let (mut spent, banned) = (0, self.banned);
         let (back, was_open) = (self.open.clone(), self.is_open.clone());
@@ -286,8 +290,8 @@ impl<'a> Swaps<'a> {
         self.work += 8 * columns.len();
         let rank = |&column: &u32| {
             let (at, moved_at) = (column as usize, self.moved_at[column as usize]);
-            let worth = self.gain[at] - self.excess(column, self.cap);
-            (column == closed, moved_at > since, Reverse(worth), moved_at)
+            let score = self.gain[at] - self.excess(column, self.cap);
+            (column == closed, moved_at > since, Reverse(score), moved_at)
         };
         let candidates = columns.iter().copied().filter(|&column| self.may_open(column));
         candidates.min_by_key(rank).expect("no row needs the banned column, which is not forced")

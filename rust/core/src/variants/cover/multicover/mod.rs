@@ -2,11 +2,10 @@
 //!
 //! One site can no longer stand in for another: a client with a backup needs both.
 
-mod centers;
 mod question;
 mod reduction;
 #[cfg(test)]
 mod tests;
 
-pub(super) use centers::{columns_like, recenter};
 pub(super) use question::{build, build_whole, useful_sites};
+pub(super) use reduction::Reduced;

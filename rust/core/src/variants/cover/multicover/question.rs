@@ -1,13 +1,14 @@
 //! The rows of clients and quotas at one radius.
 
-use super::reduction::{Row, needed_rows, reduce};
+use super::reduction::{MOST_LAYERS, Reduced, Row, needed_rows, reduce};
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
 use crate::covering::CoverMatrix;
 use crate::model::needs::Needs;
 use crate::model::problem::Problem;
-use crate::parameters::reduction::{FEW_SITES, MOST_LAYERS};
-use crate::variants::cover::question::Reduced;
+
+/// With backup, up to this many sites are compared without the help of the geometry.
+const FEW_SITES: usize = 2000;
 
 /// The usable sites, ascending, less some that the geometry shows to be of no use to `clients`.
 ///

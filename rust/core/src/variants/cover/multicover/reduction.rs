@@ -8,9 +8,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::bits::{BitRows, Word, ones};
 use crate::base::control::{Control, Stopped};
 use crate::covering::CoverMatrix;
-use crate::covering::dominance::minimal_rows;
-use crate::parameters::reduction::{MANY, MOST_LAYERS};
-use crate::variants::cover::question::Reduced;
+use crate::covering::dominance::{FEWEST_ORDERED, minimal_rows};
+
+/// Rows that need more sites than this leave too little to drop.
+pub const MOST_LAYERS: u32 = 6;
+
+/// Clients, sites and their matrix.
+pub type Reduced = (Vec<u32>, Vec<u32>, Arc<CoverMatrix>);
 
 /// A row apart from its columns.
 #[derive(Clone, Copy)]
@@ -43,7 +47,7 @@ pub fn reduce(
         let all: Vec<u32> = (0..rows.len() as u32).collect();
         let columns = bits.transpose_in_parallel(&all, control)?;
         let mut kept = needed_columns(&rows, &sites, &bits, &columns, control)?;
-        if kept.len() > MANY {
+        if kept.len() > FEWEST_ORDERED {
             kept.sort_by_cached_key(|&column| columns.members(column as usize).next());
         }
         sites = kept.iter().map(|&column| sites[column as usize]).collect();

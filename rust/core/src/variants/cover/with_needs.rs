@@ -1,10 +1,12 @@
-//! From a solution to the start of a search, and from a cover to a better solution.
+//! With backup or quotas: from a solution to the start of a search, and from a cover to a better
+//! solution.
 
+use super::Question;
 use crate::base::bits::BitSet;
 use crate::base::control::Control;
+use crate::distances::Trip;
 use crate::model::needs::Needs;
 use crate::model::problem::Problem;
-use crate::variants::cover::Question;
 
 /// For each center its own column, or else a distinct one that shares most of its rows.
 pub fn columns_like(
@@ -57,7 +59,7 @@ pub fn recenter(
     let mut open = problem.open(centers);
     let trips = problem.several_trips(needs, Some(witnesses), centers, control);
     let rows = || witnesses.iter().copied().zip(trips.chunks(1 + needs.most_backup() as usize));
-    let cost = |(client, trips): (u32, &[crate::distances::Trip])| {
+    let cost = |(client, trips): (u32, &[Trip])| {
         trips[needs.backup_among(client, &open) as usize].distance
     };
     let radius = rows().map(cost).fold(0.0, f64::max);
