@@ -7,6 +7,7 @@ import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -16,6 +17,16 @@ from tests.read.helpers import attempt, follow
 
 RIGHT, DOUBTED, ADVISED = "right", "right, with a warning", "right after the advice"
 UNHELPED, SILENT = "stopped or warned, but no advice is right", "wrong in silence"
+
+
+class Meant(NamedTuple):
+    """What a table says. Clients or sites that it does not name count in the order of the file."""
+
+    matrix: np.ndarray
+    clients: list | None = None
+    sites: list | None = None
+    may_be_numbered: bool = False
+    """Beside coordinates, numbers under an unknown heading need not be taken for ids."""
 
 
 def words(rng, count):
@@ -59,7 +70,7 @@ def wide(rng):
         # Not every table of costs keeps to the triangle inequality.
         matrix = rng.permutation(matrix.ravel()).reshape(matrix.shape)
     labels = [ids(rng, clients)] if rng.random() < 0.9 else []
-    return [*labels, *matrix.T.tolist()], matrix
+    return [*labels, *matrix.T.tolist()], Meant(matrix, *labels)
 
 
 def long(rng):
@@ -75,7 +86,7 @@ def long(rng):
     table = [[starts[at] for at in rows], [ends[at] for at in columns]]
     table.insert(rng.integers(3), matrix[rows, columns].tolist())
     counter = [list(range(len(rows)))] if rng.random() < 0.3 else []
-    return [*counter, *table], matrix
+    return [*counter, *table], Meant(matrix, starts, ends[: matrix.shape[1]])
 
 
 def edges(rng):
@@ -92,10 +103,11 @@ def edges(rng):
     arcs = rng.permutation(arcs) if rng.random() < 0.5 else arcs[np.argsort(arcs[:, 0])]
     nodes = ids(rng, side * side)
     table = [[nodes[int(at)] for at in arcs[:, end]] for end in (0, 1)]
+    meant = Meant(matrix, nodes, nodes)
     if not has_lengths:
-        return table, matrix
+        return table, meant
     counter = [list(range(len(arcs)))] if rng.random() < 0.3 else []
-    return [*counter, *table, arcs[:, 2].tolist(), *attributes(rng, len(arcs))[:1]], matrix
+    return [*counter, *table, arcs[:, 2].tolist(), *attributes(rng, len(arcs))[:1]], meant
 
 
 def points(rng):
@@ -110,38 +122,64 @@ def points(rng):
         rows = (corner + size * rng.random((count, 2))).round(rng.choice([0, 2]))
         matrix = Instance.from_points(rows).to_matrix()
     table = [*rows.T.tolist()[:: rng.choice([1, -1])], *attributes(rng, count)]
-    return [ids(rng, count), *table] if rng.random() < 0.9 else table, matrix
+    if rng.random() >= 0.9:
+        return table, Meant(matrix)
+    names = ids(rng, count)
+    return [names, *table], Meant(matrix, names, names, may_be_numbered=isinstance(names[0], int))
 
 
 LAYOUTS = {layout.__name__: layout for layout in (wide, long, edges, points)}
 
 
-def write(rng, path, columns):
+def write(path, headings, columns):
     def spelled(value):
         return str(value).removesuffix(".0")
 
-    rows = [words(rng, len(columns)), *zip(*columns, strict=True)]
+    rows = [headings, *zip(*columns, strict=True)]
     path.write_text("".join(",".join(map(spelled, row)) + "\n" for row in rows))
 
 
-def is_right(instance, matrix):
-    """Whether it has the same distances, in whatever order of clients and sites."""
-    if instance is None or instance.shape != matrix.shape:
+def positions(labels, meant):
+    """Where each label that was meant stands among `labels`, or None if they are others."""
+    if meant is None:
+        return range(len(labels))
+    found = {str(label): position for position, label in enumerate(labels.tolist())}
+    return [found[str(label)] for label in meant] if found.keys() == set(map(str, meant)) else None
+
+
+def is_right(instance, meant):
+    """Whether each client and site, by label, have the distance that the table gives them."""
+    if instance is None or instance.shape != meant.matrix.shape:
         return False
-    return np.allclose(np.sort(instance.to_matrix(), axis=None), np.sort(matrix, axis=None))
+    numbers = list(range(len(meant.matrix)))
+    if meant.may_be_numbered and instance.clients.tolist() == instance.sites.tolist() == numbers:
+        meant = Meant(meant.matrix)
+    order = positions(instance.clients, meant.clients), positions(instance.sites, meant.sites)
+    return None not in order and np.allclose(instance.to_matrix()[np.ix_(*order)], meant.matrix)
+
+
+def test_scrambled_labels_are_not_right():
+    matrix = np.array([[1, 2], [3, 4]])
+    meant = Meant(matrix, ["a", "b"], ["x", "y"])
+    assert is_right(Instance.from_matrix(matrix[::-1], clients=["b", "a"], sites=["x", "y"]), meant)
+    assert not is_right(Instance.from_matrix(matrix, clients=["b", "a"], sites=["x", "y"]), meant)
+    assert not is_right(Instance.from_matrix(matrix, clients=["a", "b"], sites=["x", "z"]), meant)
 
 
 def outcome(layout, seed, path):
     rng = np.random.default_rng([seed, list(LAYOUTS).index(layout)])
-    columns, matrix = LAYOUTS[layout](rng)
-    write(rng, path, columns)
+    columns, meant = LAYOUTS[layout](rng)
+    headings = words(rng, len(columns))
+    if layout == "wide":
+        meant = meant._replace(sites=headings[-meant.matrix.shape[1] :])
+    write(path, headings, columns)
     instance, messages = attempt(path)
     advised = follow(path, messages)
-    if is_right(instance, matrix):
+    if is_right(instance, meant):
         return DOUBTED if messages else RIGHT
     if not messages:
         return SILENT
-    return ADVISED if any(is_right(one, matrix) for one in advised) else UNHELPED
+    return ADVISED if any(is_right(one, meant) for one in advised) else UNHELPED
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
