@@ -1,5 +1,7 @@
 """Cases at and beyond the edge of what can be proven. All of them take about half an hour."""
 
+import contextlib
+
 import pytest
 
 import pcenter
@@ -58,14 +60,27 @@ def until_the_record(name, p):
     [*(("u1817", p) for p in range(10, 151, 10)), *(("pcb3038", p) for p in (10, 20, 450, 500))],
 )
 def test_the_prover_finds_a_cover(report, name, p):
-    """A prover that pruned too much would refute the radius of a solution."""
-    radius = until_the_record(name, p).radius
-    try:
-        found, seconds = timed(prover_finds_a_cover, tsplib(name), p, radius, 60)
-    except pcenter._native.Stopped:
-        pytest.skip("neither a cover nor a refutation in a minute")
-    report(f"{name}, {p=}: the prover covers at {radius:.3f} in {seconds:.1f} s")
-    assert found
+    """A prover that pruned too much would refute the radius of a solution.
+
+    A time-out says nothing, so then more of the solution's centers are given, until it answers.
+    """
+    result, instance = until_the_record(name, p), tsplib(name)
+    for given in (0, p // 2, 3 * p // 4, p - 1):
+        rest = left_over(instance, result.center_indices[:given], result.radius)
+        with contextlib.suppress(pcenter._native.Stopped):
+            found, seconds = timed(prover_finds_a_cover, rest, p - given, result.radius, 60)
+            report(f"{name}, {p=}, {given} centers given: the prover answers in {seconds:.1f} s")
+            assert found
+            return
+    pytest.fail("neither a cover nor a refutation, even with one center to find")
+
+
+def left_over(instance, centers, radius):
+    """The instance without the clients that these centers cover."""
+    if not len(centers):
+        return instance
+    D = instance.to_matrix()
+    return pcenter.Instance.from_matrix(D[D[:, centers].min(axis=1) > radius])
 
 
 # The records of Zhang et al. (IJCAI 2020), where later ones are not reached in every run.
