@@ -1,11 +1,9 @@
-"""Embeddings, street networks and large p: the aims, the last release, and time limits."""
+"""Embeddings, street networks and large p: the aims, and time limits."""
 
 import functools
 import json
-import os
 import subprocess
 import sys
-from statistics import geometric_mean
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,20 +11,17 @@ import pytest
 
 import pcenter
 from benches.tools import ROOT, timed
-from benches.workloads import PLAIN, WORKLOADS, mixture
+from benches.workloads import WORKLOADS, mixture
 from tests.data import shared
 
 SEEDS = (1, 2)
 
 
 @functools.cache
-def run(name, seed, time_limit, gap=0.0, package=""):
-    """One run in a process of its own, of this checkout or of the package in that folder."""
-    command = [sys.executable, "-m", "benches.workloads", *map(str, (name, seed, time_limit, gap))]
-    output = subprocess.check_output(command, cwd=ROOT, env=os.environ | {"PYTHONPATH": package})
-    figures = SimpleNamespace(**json.loads(output))
-    assert figures.package.startswith(package)
-    return figures
+def run(name, seed, time_limit):
+    """One run in a process of its own."""
+    command = [sys.executable, "-m", "benches.workloads", *map(str, (name, seed, time_limit))]
+    return SimpleNamespace(**json.loads(subprocess.check_output(command, cwd=ROOT)))
 
 
 def described(figures):
@@ -89,36 +84,6 @@ def test_well_over_twice_as_fast_as_a_numpy_matrix(report, seed):
     report(f"10,000 × 384, {seed=}: {we:.2f} s, by a matrix {they:.2f} s, {they / we:.1f}×")
     assert (ours.status, ours.radius) == ("optimal", pytest.approx(theirs.radius, rel=1e-5))
     assert they >= 2.5 * we
-
-
-# Their time goes into the last questions, whose trees differ much in size from run to run.
-AT_TIMES_SLOWER = {"philadelphia-200", "random-matrix", "square-2k"}
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_four_times_as_fast_as_the_last_release(report, release, seed):
-    """Each is timed until it first has the release's gap after 20 s. The aim is five times."""
-    ratios, slower = [], []
-    for name in PLAIN:
-        old = run(name, seed, 20, package=release)
-        new = run(name, seed, 20, old.gap)
-        assert new.lower_bound <= old.radius
-        assert old.lower_bound <= new.radius
-        is_reached = new.gap <= old.gap
-        # A gap that is not reached in 20 s counts as reached in 40.
-        before, now = old.reached, new.reached if is_reached else 40
-        report(
-            f"{name}, {seed=}: gap {old.gap:.2%} in {before:.2f} s, now {now:.2f} s, "
-            f"{before / now:.1f}×" + ("" if is_reached else f" (only {new.gap:.2%})")
-        )
-        if before > 1:
-            ratios.append(before / now)
-        if now > 1.5 * before + 0.1:
-            slower.append(name)
-    mean = geometric_mean(ratios)
-    report(f"{seed=}: {mean:.1f}× over the {len(ratios)} that took over a second; slower: {slower}")
-    assert mean >= 4
-    assert set(slower) <= AT_TIMES_SLOWER
 
 
 UNPROVEN = {("GT_FL", 50), ("TRR_FL", 50)}

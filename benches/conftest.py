@@ -1,19 +1,15 @@
 """Fixtures that several benchmarks share, and the tables printed at the end of a run."""
 
 import functools
-import os
-import subprocess
-import sys
 from types import SimpleNamespace
 
 import pytest
 
 import pcenter
 from benches.baseline import bisection
-from benches.tools import ROOT, timed
+from benches.tools import timed
 from tests.data import expected, shared
 
-RELEASE = "ab8cc91"
 _LINES = []
 
 
@@ -28,19 +24,6 @@ def pytest_terminal_summary(terminalreporter):
         terminalreporter.section("figures")
         for line in _LINES:
             terminalreporter.write_line(line)
-
-
-@pytest.fixture(scope="session")
-def release(tmp_path_factory):
-    """The folder that holds the last release: PCENTER_RELEASE, or else a fresh build."""
-    if folder := os.environ.get("PCENTER_RELEASE"):
-        return folder
-    folder = str(tmp_path_factory.mktemp("release"))
-    source = f"git+{ROOT.as_uri()}@{RELEASE}"
-    subprocess.check_call(
-        [sys.executable, "-m", "pip", "install", "--no-deps", "-t", folder, source]
-    )
-    return folder
 
 
 @pytest.fixture(scope="session")

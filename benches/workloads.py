@@ -1,7 +1,6 @@
 """Seeded instances of the kinds that users bring, and one run on one of them.
 
-`python -m benches.workloads NAME SEED TIME_LIMIT GAP` prints a run's figures as JSON. It uses the
-public interface alone, so that it can run an earlier release too.
+`python -m benches.workloads NAME SEED TIME_LIMIT` prints a run's figures as JSON.
 """
 
 import json
@@ -82,7 +81,7 @@ def tied(rng, instance, p):
     return case(instance, p, demand=population(rng, instance.shape[0]), tie_break="mean")
 
 
-PLAIN = {
+WORKLOADS = {
     "embeddings-50k": lambda rng: case(clusters(rng, 50_000, 128, np.float32), 100),
     "embeddings-10k": lambda rng: case(clusters(rng, 10_000, 384, np.float32), 10),
     "features-100k": lambda rng: case(clusters(rng, 100_000, 20), 5),
@@ -105,8 +104,6 @@ PLAIN = {
     "grid-90k-10": lambda rng: case(street_grid(rng, 300), 10),
     "grid-1M-10": lambda rng: case(street_grid(rng, 1000), 10),
     "grid-1M-100": lambda rng: case(street_grid(rng, 1000), 100),
-}
-WORKLOADS = PLAIN | {
     "outliers-cities-1%": lambda _: case(us_cities(), 10, outliers=298),
     "outliers-cities-5%": lambda rng: covering(rng, us_cities(), 50, 0.05),
     "outliers-county-5%": lambda rng: covering(rng, travel_times(rng, 3000, 200), 20, 0.05),
@@ -120,11 +117,11 @@ WORKLOADS = PLAIN | {
 }
 
 
-def measure(name, seed, time_limit, gap):
+def measure(name, seed, time_limit):
     """The seed draws the data, and seeds the solver. The memory is the whole process's."""
     instance, p, options = WORKLOADS[name](np.random.default_rng(seed))
     began = time.perf_counter()
-    result = pcenter.solve(instance, p, time_limit=time_limit, gap=gap, seed=seed, **options)
+    result = pcenter.solve(instance, p, time_limit=time_limit, seed=seed, **options)
     seconds, history = time.perf_counter() - began, result.stats.history
     with open("/proc/self/status") as status:
         peak = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
@@ -134,15 +131,11 @@ def measure(name, seed, time_limit, gap):
         "radius": result.radius,
         "lower_bound": result.lower_bound,
         "gap": result.gap,
-        "reached": min(
-            (step.seconds for step in history if step.gap <= result.gap), default=seconds
-        ),
         "bounded": min((step.seconds for step in history if step.gap < 1), default=None),
         "megabytes": peak / 1024,
-        "package": pcenter.__file__,
     }
 
 
 if __name__ == "__main__":
-    name, seed, time_limit, gap = sys.argv[1:]
-    print(json.dumps(measure(name, int(seed), float(time_limit), float(gap))))
+    name, seed, time_limit = sys.argv[1:]
+    print(json.dumps(measure(name, int(seed), float(time_limit))))
