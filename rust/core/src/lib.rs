@@ -16,10 +16,10 @@ macro_rules! vectorised {
 pub mod base;
 pub mod covering;
 pub mod distances;
-pub mod frames;
 pub mod model;
 pub mod paper;
 pub mod parameters;
 pub mod prover;
+mod stored;
 pub mod tables;
 pub mod variants;

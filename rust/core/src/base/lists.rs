@@ -2,12 +2,10 @@
 
 use std::ops::Index;
 
-use serde::{Deserialize, Serialize};
-
 use crate::base::bits::Word;
 
 /// Lists stored end to end, as the rows of a CSR matrix are.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lists<T> {
     starts: Vec<usize>,
     items: Vec<T>,
@@ -25,6 +23,11 @@ impl<T> Lists<T> {
         let mut starts = Vec::with_capacity(lists + 1);
         starts.push(0);
         Self { starts, items: Vec::with_capacity(items) }
+    }
+
+    /// From the [`Self::starts`] and [`Self::items`] of some lists.
+    pub fn from_parts(starts: Vec<usize>, items: Vec<T>) -> Self {
+        Self { starts, items }
     }
 
     /// The number of lists.

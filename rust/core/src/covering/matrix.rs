@@ -1,13 +1,12 @@
 //! A cover matrix as index lists, by row and by column.
 
-use serde::{Deserialize, Serialize};
-
 use crate::base::bits::BitRows;
 use crate::base::control::{Control, Stopped};
 use crate::base::lists::Lists;
+use crate::stored;
 
 /// Which columns cover which rows.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct CoverMatrix {
     /// The columns of each row, ascending.
     pub rows: Lists<u32>,
@@ -38,6 +37,18 @@ impl CoverMatrix {
             Ok(lists)
         });
         Ok(Self { columns: both.remove(1)?, rows: both.remove(0)?, needs: Vec::new() })
+    }
+
+    pub(crate) fn to_stored(&self) -> stored::CoverMatrix<'_> {
+        let [rows, columns] =
+            [&self.rows, &self.columns].map(|lists| (lists.starts().into(), lists.items().into()));
+        stored::CoverMatrix { rows, columns, needs: self.needs.clone() }
+    }
+
+    pub(crate) fn from_stored(matrix: stored::CoverMatrix) -> Self {
+        let [rows, columns] = [matrix.rows, matrix.columns]
+            .map(|(starts, items)| Lists::from_parts(starts.into(), items.into()));
+        Self { rows, columns, needs: matrix.needs }
     }
 
     /// The same with a need for each row, and perhaps one of its columns with a coefficient. No

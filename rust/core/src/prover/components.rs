@@ -14,7 +14,7 @@ use super::proof::{Part, Step, Steps};
 use super::tree::{Finding, Setting, Tree};
 use crate::base::control::Control;
 use crate::covering::{CoverMatrix, SwapSearch};
-use crate::frames;
+use crate::stored::{self, frames};
 
 /// The answer so far.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -257,10 +257,13 @@ impl Prover {
     /// Writes what [`Self::load`] reads, between two turns on an open question.
     pub fn save(&self, out: &mut dyn Write) -> io::Result<()> {
         assert_eq!(self.verdict, Verdict::Open);
-        let (count, has_tree) = (self.components.len(), self.tree.is_some());
-        frames::write(out, &(self.p, self.record, self.solved, &self.cover, count, has_tree))?;
+        let &Self { p, record, solved, .. } = self;
+        let (num_components, has_tree) = (self.components.len(), self.tree.is_some());
+        let cover = self.cover.clone();
+        frames::write(out, &stored::Prover { p, record, solved, cover, num_components, has_tree })?;
         for Component { rows, columns, needs, steps, .. } in &self.components {
-            frames::write(out, &(rows, columns, needs, steps.is_some()))?;
+            let (rows, columns, has_steps) = (rows.clone(), columns.clone(), steps.is_some());
+            frames::write(out, &stored::Component { rows, columns, needs: *needs, has_steps })?;
             steps.as_ref().map_or(Ok(()), |steps| steps.save(out))?;
         }
         self.tree.as_ref().map_or(Ok(()), |tree| tree.save(out))
@@ -268,11 +271,11 @@ impl Prover {
 
     /// Goes on with the same matrix from what [`Self::save`] wrote.
     pub fn load(matrix: Arc<CoverMatrix>, input: &mut dyn Read) -> io::Result<Self> {
-        let (p, record, solved, cover, count, has_tree): (_, _, _, _, usize, bool) =
+        let stored::Prover { p, record, solved, cover, num_components, has_tree } =
             frames::read(input)?;
         let mut prover = Self { solved, cover, ..Self::new(matrix, p, record) };
-        for _ in 0..count {
-            let (rows, columns, needs, has_steps): (Vec<_>, Vec<_>, _, bool) = frames::read(input)?;
+        for _ in 0..num_components {
+            let stored::Component { rows, columns, needs, has_steps } = frames::read(input)?;
             let matrix = Arc::new(prover.matrix.component(&rows, &columns));
             let steps = has_steps.then(|| Steps::load(input)).transpose()?;
             prover.components.push(Component { rows, columns, matrix, needs, steps });

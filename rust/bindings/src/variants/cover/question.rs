@@ -1,6 +1,5 @@
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pcenter_core::covering::SwapSearch;
-use pcenter_core::frames;
 use pcenter_core::prover::proof::Part;
 use pcenter_core::prover::{Prover, Verdict};
 use pcenter_core::variants::cover;
@@ -172,14 +171,14 @@ impl Question {
 
     fn save(&self, py: Python<'_>, file: Py<PyAny>) -> PyResult<()> {
         let mut file = File(file);
-        frames::write(&mut file, &self.asked)?;
+        self.asked.save(&mut file)?;
         Ok(py.detach(|| self.prover.save(&mut file))?)
     }
 
     #[staticmethod]
     fn load(file: Py<PyAny>) -> PyResult<Self> {
         let mut file = File(file);
-        let asked: cover::Question = frames::read(&mut file)?;
+        let asked = cover::Question::load(&mut file)?;
         Ok(Self::with(Prover::load(asked.matrix.clone(), &mut file)?, asked))
     }
 }

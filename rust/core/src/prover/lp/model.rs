@@ -2,8 +2,6 @@
 
 use std::sync::{Arc, OnceLock};
 
-use serde::{Deserialize, Serialize};
-
 use super::runs::{Run, to_runs, twins_together};
 use crate::base::lists::Lists;
 use crate::covering::CoverMatrix;
@@ -15,7 +13,7 @@ pub const CAPACITY: usize = 1 << 16;
 pub const GONE: u16 = u16::MAX;
 
 /// A row apart from its columns.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub struct RowInfo {
     /// Its position in the proof's list of rows.
     pub id: u32,

@@ -8,9 +8,8 @@ use std::sync::Mutex;
 
 use tempfile::SpooledTempFile;
 
-use super::step::Step;
-use crate::frames;
 use crate::parameters::prover::{BLOCK_BYTES, PROOF_BYTES};
+use crate::stored::{Step, frames};
 
 /// Some steps, encoded one after the other.
 #[derive(Default)]

@@ -3,15 +3,14 @@
 use std::io::{self, Read, Write};
 
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 use super::node::{Node, Turn};
 use super::setting::Setting;
-use super::subtree::Subtree;
-use crate::frames;
+use super::subtree;
 use crate::parameters::prover::WAITING_BYTES;
 use crate::prover::effort::Effort;
 use crate::prover::proof::{Block, Place, Record};
+use crate::stored::{self, Piece, Subtree, frames};
 
 /// A node that is neither closed nor branched on.
 pub enum Open {
@@ -23,7 +22,7 @@ impl Open {
     pub fn into_node(self, setting: &Setting) -> Box<Node> {
         match self {
             Self::Live(node) => node,
-            Self::Stored(subtree) => Box::new(subtree.into_node(setting)),
+            Self::Stored(subtree) => Box::new(subtree::into_node(*subtree, setting)),
         }
     }
 
@@ -34,16 +33,18 @@ impl Open {
         }
     }
 
-    pub fn subtree(&self, setting: &Setting) -> Subtree {
+    /// With any warm start if it `is_for_task`.
+    pub fn subtree(&self, setting: &Setting, is_for_task: bool) -> Subtree {
         match self {
-            Self::Live(node) => Subtree::of(node, setting),
-            Self::Stored(subtree) => (**subtree).clone(),
+            Self::Live(node) => subtree::from_node(node, setting, is_for_task),
+            Self::Stored(subtree) if is_for_task => (**subtree).clone(),
+            Self::Stored(subtree) => Subtree { warm_start: None, ..(**subtree).clone() },
         }
     }
 }
 
 /// What has been found below some roots.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub struct Tally {
     pub cover: Option<Vec<u32>>,
     /// The closed share of the tree, if each branch halves it.
@@ -51,16 +52,6 @@ pub struct Tally {
     /// The best value of the root's LP, with its cuts.
     pub root_bound: f64,
     pub nodes: u64,
-}
-
-/// A stretch of one root's proof. Open nodes stand where their steps will.
-#[derive(Serialize, Deserialize)]
-enum Piece {
-    /// A [`Block`] follows.
-    Steps,
-    Open(Box<Subtree>),
-    /// The next piece belongs to the next root.
-    End,
 }
 
 /// Every cover lies in a node that waits, is busy or is leased.
@@ -174,7 +165,9 @@ impl Frontier {
         out: &mut dyn Write,
     ) -> io::Result<()> {
         assert_eq!(self.busy, 0, "a node would be missing");
-        frames::write(out, &(&self.tally, self.record.is_some()))?;
+        let Tally { closed, root_bound, nodes, .. } = self.tally;
+        let (cover, is_recorded) = (self.tally.cover.clone(), self.record.is_some());
+        frames::write(out, &stored::Tally { cover, closed, root_bound, nodes, is_recorded })?;
         let piece = |open| Piece::Open(Box::new(store(open)));
         let Some(record) = &self.record else {
             self.opens().try_for_each(|(open, _)| frames::write(out, &piece(open)))?;
@@ -199,8 +192,8 @@ impl Frontier {
 
     /// Takes in what [`Self::write`] wrote, in place of the nodes at `roots`.
     pub fn read(&mut self, roots: &[Place], input: &mut dyn Read) -> io::Result<()> {
-        let (tally, is_recorded): (Tally, bool) = frames::read(input)?;
-        self.record.take_if(|_| !is_recorded);
+        let tally: stored::Tally = frames::read(input)?;
+        self.record.take_if(|_| !tally.is_recorded);
         let mut opens = Vec::new();
         for &(mut place) in roots {
             loop {

@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde::{Deserialize, Serialize};
 
 use crate::parameters::prover::RECENT_PAIRS;
+use crate::stored;
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default)]
 struct Mean {
     gains: f64,
     scales: f64,
@@ -20,13 +20,6 @@ pub struct History {
     overall: [Mean; 2],
     /// The pairs that were last recorded or absorbed, oldest first.
     recent: VecDeque<u64>,
-}
-
-/// The recent part of a [`History`], which goes with a task and comes back with its answer.
-#[derive(Serialize, Deserialize)]
-pub struct Excerpt {
-    pairs: Vec<(u64, [Mean; 2])>,
-    overall: [Mean; 2],
 }
 
 impl History {
@@ -55,23 +48,29 @@ impl History {
         }
     }
 
-    pub fn excerpt(&self) -> Excerpt {
+    /// The recent pairs, for a checkpoint, a task or its answer.
+    pub fn excerpt(&self) -> stored::Pseudocosts {
+        let store = |means: [Mean; 2]| means.map(|mean| (mean.gains, mean.scales));
         let mut seen = FxHashSet::default();
         let keys = self.recent.iter().filter(|&&key| seen.insert(key));
-        let pairs = keys.filter_map(|&key| Some((key, *self.pairs.get(&key)?))).collect();
-        Excerpt { pairs, overall: self.overall }
+        let pairs = keys.filter_map(|&key| Some((key, store(*self.pairs.get(&key)?)))).collect();
+        stored::Pseudocosts { pairs, overall: store(self.overall) }
     }
 
     /// Nothing counts as recent yet, so its own excerpt will hold only what is new.
-    pub fn inheriting(Excerpt { pairs, overall }: Excerpt) -> Self {
-        Self { pairs: pairs.into_iter().collect(), overall, recent: VecDeque::new() }
+    pub fn inheriting(excerpt: stored::Pseudocosts) -> Self {
+        let mut inherited = Self::default();
+        inherited.absorb(excerpt);
+        inherited.recent.clear();
+        inherited
     }
 
-    pub fn absorb(&mut self, Excerpt { pairs, overall }: Excerpt) {
-        self.overall = overall;
-        for (key, means) in pairs {
+    pub fn absorb(&mut self, excerpt: stored::Pseudocosts) {
+        let load = |means: stored::Means| means.map(|(gains, scales)| Mean { gains, scales });
+        self.overall = load(excerpt.overall);
+        for (key, means) in excerpt.pairs {
             self.note(key);
-            self.pairs.insert(key, means);
+            self.pairs.insert(key, load(means));
         }
     }
 

@@ -8,11 +8,11 @@ use super::node::{Context, Node, most_cost};
 use super::pseudocosts::History;
 use super::setting::Setting;
 use crate::base::control::Control;
-use crate::frames;
 use crate::prover::bound::SCALE;
 use crate::prover::effort::Effort;
 use crate::prover::lp::{CAPACITY, Lp, Workspace};
 use crate::prover::proof::{Block, Place, Record, Steps};
+use crate::stored::frames;
 
 /// The search for a cover.
 pub struct Tree {
@@ -154,14 +154,15 @@ impl Tree {
 
     /// Writes what [`Self::load`] reads, between two turns.
     pub(in crate::prover) fn save(&self, out: &mut dyn Write) -> io::Result<()> {
-        frames::write(out, &self.setting)?;
+        frames::write(out, &self.setting.to_stored())?;
         frames::write(out, &self.history.lock().expect("no thread panics").excerpt())?;
-        let store = |open: &Open| open.subtree(&self.setting).without_start();
+        let store = |open: &Open| open.subtree(&self.setting, false);
         self.frontier().write(&[Place::default()], store, out)
     }
 
     pub(in crate::prover) fn load(input: &mut dyn Read) -> io::Result<Self> {
-        let (setting, mut history) = (frames::read(input)?, History::default());
+        let setting = Setting::from_stored(frames::read(input)?);
+        let mut history = History::default();
         history.absorb(frames::read(input)?);
         let (mut frontier, roots) = Frontier::new(true, 1);
         frontier.read(&roots, input)?;

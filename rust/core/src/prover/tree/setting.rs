@@ -8,16 +8,14 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use crate::covering::CoverMatrix;
 use crate::prover::bound::SCALE;
+use crate::stored;
 
 /// What a site costs. The last row's dual takes back what a site is not worth in the LP.
 pub const SITE_COST: u32 = 64 * SCALE as u32;
 
 /// What a tree is asked: is there a cover of at most `budget` columns?
-#[derive(Serialize, Deserialize)]
 pub(crate) struct Setting {
     pub matrix: Arc<CoverMatrix>,
     pub budget: usize,
@@ -26,8 +24,28 @@ pub(crate) struct Setting {
     pub names: Option<Vec<u32>>,
 }
 
+impl Setting {
+    pub(super) fn to_stored(&self) -> stored::Setting<'_> {
+        let slack = self.slack.as_ref().map(|&Slack { ref costs, rate, ref demands, limit }| {
+            stored::Slack { costs: costs.to_vec(), rate, demands: demands.clone(), limit }
+        });
+        let (matrix, names) = (self.matrix.to_stored(), self.names.clone());
+        stored::Setting { matrix, budget: self.budget, slack, names }
+    }
+
+    pub(super) fn from_stored(setting: stored::Setting) -> Self {
+        let stored::Setting { matrix, budget, slack, names } = setting;
+        let slack = slack.map(|stored::Slack { costs, rate, demands, limit }| Slack {
+            costs: costs.into(),
+            rate,
+            demands,
+            limit,
+        });
+        Self { matrix: Arc::new(CoverMatrix::from_stored(matrix)), budget, slack, names }
+    }
+}
+
 /// The slack columns of a partial cover.
-#[derive(Serialize, Deserialize)]
 pub struct Slack {
     /// Of every column.
     pub costs: Arc<[u32]>,

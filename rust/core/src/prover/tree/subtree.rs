@@ -1,4 +1,4 @@
-//! An open node in a form that can be sent to another process, or stored.
+//! An open node to and from the form in which it is stored, or sent to another process.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,24 +7,10 @@ use super::setting::Setting;
 use crate::base::lists::Lists;
 use crate::prover::cuts::Pacing;
 use crate::prover::lp::{Lp, Model, RowInfo};
+use crate::stored::{Row, Subtree};
 
-/// What the branches, cuts and fixings above a node have left of the question.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Subtree {
-    depth: u32,
-    num_ids: u32,
-    /// Each with its entries, unless it is a row of the matrix.
-    rows: Vec<(RowInfo, Vec<u16>)>,
-    column_ids: Vec<u32>,
-    closed: Vec<bool>,
-    implied: Vec<u32>,
-    is_thorough: bool,
-    pub forecast: Option<f64>,
-    /// It only saves pivots. Checkpoints go without, so its fields are no stored format.
-    start: Option<Box<WarmStart>>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
+/// It only saves pivots. Checkpoints go without, so its fields are no stored format.
+#[derive(Serialize, Deserialize)]
 struct WarmStart {
     lp: Lp,
     pacing: Pacing,
@@ -33,54 +19,55 @@ struct WarmStart {
     restarted: bool,
 }
 
-impl Subtree {
-    pub fn of(node: &Node, setting: &Setting) -> Self {
-        let &Node { ref model, ref lp, pacing, origin, turns, restarted, .. } = node;
-        let row = |(&info, entries): (&RowInfo, &[u16])| {
-            let is_derived = info.id as usize >= setting.matrix.rows.len();
-            (info, if is_derived { entries.to_vec() } else { Vec::new() })
-        };
-        let mut lp = lp.clone();
+impl WarmStart {
+    fn encode(node: &Node) -> Vec<u8> {
+        let &Node { pacing, origin, turns, restarted, .. } = node;
+        let mut lp = node.lp.clone();
         lp.shed();
-        Self {
-            depth: node.depth,
-            num_ids: node.num_ids,
-            rows: model.info.iter().zip(model.rows.iter()).map(row).collect(),
-            column_ids: model.column_ids.clone(),
-            closed: lp.closed().to_vec(),
-            implied: node.implied.clone(),
-            is_thorough: pacing.is_thorough(),
-            forecast: node.forecast(setting.budget as f64),
-            start: Some(Box::new(WarmStart { lp, pacing, origin, turns, restarted })),
-        }
+        let start = Self { lp, pacing, origin, turns, restarted };
+        postcard::to_stdvec(&start).expect("a vector takes any value")
     }
+}
 
-    pub fn without_start(self) -> Self {
-        Self { start: None, ..self }
+/// With a warm start if it `is_for_task`.
+pub fn from_node(node: &Node, setting: &Setting, is_for_task: bool) -> Subtree {
+    let row = |(&RowInfo { id, needs, key, is_cut }, entries): (&RowInfo, &[u16])| {
+        let is_derived = id as usize >= setting.matrix.rows.len();
+        let entries = if is_derived { entries.to_vec() } else { Vec::new() };
+        Row { id, needs, key, is_cut, entries }
+    };
+    Subtree {
+        depth: node.depth,
+        num_ids: node.num_ids,
+        rows: node.model.info.iter().zip(node.model.rows.iter()).map(row).collect(),
+        column_ids: node.model.column_ids.clone(),
+        closed: node.lp.closed().to_vec(),
+        implied: node.implied.clone(),
+        is_thorough: node.pacing.is_thorough(),
+        forecast: node.forecast(setting.budget as f64),
+        warm_start: is_for_task.then(|| WarmStart::encode(node)),
     }
+}
 
-    pub fn into_node(self, setting: &Setting) -> Node {
-        let members = Model::members(&setting.matrix, &self.column_ids);
-        let mut rows = Lists::with_capacity(self.rows.len(), 0);
-        for (info, entries) in &self.rows {
-            rows.push_slice(members.get(info.id as usize).unwrap_or(entries));
-        }
-        let info = self.rows.iter().map(|row| row.0).collect();
-        let mut model = Model::new(rows, info, self.column_ids);
-        model.costs = setting.slack.as_ref().map(|slack| slack.costs.clone());
-        let WarmStart { lp, pacing, origin, turns, restarted } = self.start.map_or_else(
-            || {
-                let lp = Lp::new(&model, self.closed);
-                let root = Pacing::root(setting.slack.is_some());
-                let pacing = if self.depth == 0 { root } else { root.resumed(self.is_thorough) };
-                WarmStart { lp, pacing, origin: None, turns: 0, restarted: false }
-            },
-            |start| *start,
-        );
-        let mut node = Node::new(model, lp, pacing);
-        (node.depth, node.num_ids) = (self.depth, self.num_ids);
-        (node.implied, node.origin) = (self.implied, origin);
-        (node.turns, node.restarted) = (turns, restarted);
-        node
+pub fn into_node(subtree: Subtree, setting: &Setting) -> Node {
+    let members = Model::members(&setting.matrix, &subtree.column_ids);
+    let (mut rows, mut info) = (Lists::with_capacity(subtree.rows.len(), 0), Vec::new());
+    for Row { id, needs, key, is_cut, entries } in subtree.rows {
+        rows.push_slice(members.get(id as usize).unwrap_or(&entries));
+        info.push(RowInfo { id, needs, key, is_cut });
     }
+    let mut model = Model::new(rows, info, subtree.column_ids);
+    model.costs = setting.slack.as_ref().map(|slack| slack.costs.clone());
+    let start = subtree.warm_start.and_then(|bytes| postcard::from_bytes(&bytes).ok());
+    let WarmStart { lp, pacing, origin, turns, restarted } = start.unwrap_or_else(|| {
+        let lp = Lp::new(&model, subtree.closed);
+        let root = Pacing::root(setting.slack.is_some());
+        let pacing = if subtree.depth == 0 { root } else { root.resumed(subtree.is_thorough) };
+        WarmStart { lp, pacing, origin: None, turns: 0, restarted: false }
+    });
+    let mut node = Node::new(model, lp, pacing);
+    (node.depth, node.num_ids) = (subtree.depth, subtree.num_ids);
+    (node.implied, node.origin) = (subtree.implied, origin);
+    (node.turns, node.restarted) = (turns, restarted);
+    node
 }

@@ -10,13 +10,14 @@ use std::io;
 use super::frontier::{Frontier, Open};
 use super::pseudocosts::History;
 use super::search::Tree;
+use super::setting::Setting;
 use crate::base::control::Control;
-use crate::frames;
 use crate::parameters::prover::MOST_SUBTREES;
 use crate::prover::effort::Effort;
+use crate::stored::frames;
 
 /// Tasks are no stored format: both ends must be the same release.
-const RELEASE: &str = concat!("pcenter ", env!("CARGO_PKG_VERSION"), ", tasks 1");
+const RELEASE: &str = concat!("pcenter ", env!("CARGO_PKG_VERSION"), ", tasks 2");
 
 impl Tree {
     /// How many nodes could be leased.
@@ -32,12 +33,13 @@ impl Tree {
             return Ok(None);
         }
         let first = waiting - (waiting / shares.max(1)).clamp(1, MOST_SUBTREES);
-        let subtrees = frontier.waiting[first..].iter().map(|node| node.0.subtree(&self.setting));
+        let subtrees =
+            frontier.waiting[first..].iter().map(|node| node.0.subtree(&self.setting, true));
         let history = self.history.lock().expect("no thread panics").excerpt();
         let (is_recorded, mut task) = (frontier.record.is_some(), Vec::new());
         frames::write(&mut task, &RELEASE)?;
         let subtrees: Vec<_> = subtrees.collect();
-        frames::write(&mut task, &(&self.setting, is_recorded, history, subtrees))?;
+        frames::write(&mut task, &(self.setting.to_stored(), is_recorded, history, subtrees))?;
         let (number, nodes) = (frontier.next_lease, frontier.waiting.split_off(first));
         frontier.next_lease += 1;
         frontier.leases.insert(number, nodes);
@@ -77,7 +79,7 @@ pub fn perform(mut task: &[u8], work: u64, control: &Control) -> io::Result<Vec<
     let (setting, is_recorded, excerpt, subtrees): (_, _, _, Vec<_>) = frames::read(&mut task)?;
     let (mut frontier, roots) = Frontier::new(is_recorded, subtrees.len());
     frontier.waiting.extend(subtrees.into_iter().map(Open::Stored).zip(roots.iter().copied()));
-    let tree = Tree::at(setting, frontier, History::inheriting(excerpt));
+    let tree = Tree::at(Setting::from_stored(setting), frontier, History::inheriting(excerpt));
     tree.work_on(work, control);
     let is_choosing =
         |(open, _): &(Open, _)| matches!(open, Open::Live(node) if node.is_choosing());
@@ -88,6 +90,6 @@ pub fn perform(mut task: &[u8], work: u64, control: &Control) -> io::Result<Vec<
     let (frontier, mut answer) = (tree.frontier(), Vec::new());
     let history = tree.history.lock().expect("no thread panics").excerpt();
     frames::write(&mut answer, &(frontier.effort, history))?;
-    frontier.write(&roots, |open| open.subtree(&tree.setting), &mut answer)?;
+    frontier.write(&roots, |open| open.subtree(&tree.setting, true), &mut answer)?;
     Ok(answer)
 }

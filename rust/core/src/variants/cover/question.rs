@@ -1,8 +1,7 @@
 //! The reduced cover matrix of some clients at one radius.
 
+use std::io::{self, Read, Write};
 use std::sync::Arc;
-
-use serde::{Deserialize, Serialize};
 
 use super::multicover::{self, Reduced};
 use crate::base::control::{Control, Stopped};
@@ -10,6 +9,7 @@ use crate::covering::CoverMatrix;
 use crate::covering::dominance::{FEWEST_ORDERED, maximal_rows, minimal_rows};
 use crate::distances::Coverage;
 use crate::model::problem::Problem;
+use crate::stored::{self, frames};
 
 /// Beyond this many rows, a pass that drops few is the last: the next would cost as much again.
 const FEW_ROWS: usize = 128;
@@ -20,7 +20,6 @@ const FEW_ROWS: usize = 128;
 /// Every usable site's rows lie within some column's. A site dropped in favour of another stays
 /// dominated when rows are dropped later, and dominance is transitive. With backup or quotas,
 /// [`multicover`] builds it instead.
-#[derive(Serialize, Deserialize)]
 pub struct Question {
     /// Included in the cover.
     pub radius: f64,
@@ -88,6 +87,22 @@ impl Question {
     /// The sites of the given columns.
     pub fn sites_of(&self, columns: &[u32]) -> Vec<u32> {
         columns.iter().map(|&column| self.sites[column as usize]).collect()
+    }
+
+    /// Writes what [`Self::load`] reads.
+    pub fn save(&self, out: &mut dyn Write) -> io::Result<()> {
+        let &Self { radius, num_asked, work, .. } = self;
+        let (clients, sites) = (self.clients.clone(), self.sites.clone());
+        let matrix = self.matrix.to_stored();
+        frames::write(out, &stored::Question { radius, num_asked, clients, sites, matrix, work })
+    }
+
+    /// Reads what [`Self::save`] wrote.
+    pub fn load(input: &mut dyn Read) -> io::Result<Self> {
+        let stored::Question { radius, num_asked, clients, sites, matrix, work } =
+            frames::read(input)?;
+        let matrix = Arc::new(CoverMatrix::from_stored(matrix));
+        Ok(Self { radius, num_asked, clients, sites, matrix, work })
     }
 }
 

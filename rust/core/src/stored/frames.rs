@@ -1,6 +1,4 @@
 //! Values in a stream of bytes: each is its length, in eight bytes, and its postcard encoding.
-//!
-//! Checkpoints hold such frames, so the types in them are a stored format.
 
 use std::io::{self, Read, Write};
 
@@ -17,12 +15,12 @@ pub fn read<T: DeserializeOwned>(input: &mut dyn Read) -> io::Result<T> {
     postcard::from_bytes(&read_bytes(input)?).map_err(io::Error::other)
 }
 
-pub(crate) fn write_bytes(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
+pub fn write_bytes(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
     out.write_all(&(bytes.len() as u64).to_le_bytes())?;
     out.write_all(bytes)
 }
 
-pub(crate) fn read_bytes(input: &mut dyn Read) -> io::Result<Vec<u8>> {
+pub fn read_bytes(input: &mut dyn Read) -> io::Result<Vec<u8>> {
     let (mut len, mut bytes) = ([0; 8], Vec::new());
     input.read_exact(&mut len)?;
     let len = u64::from_le_bytes(len);

@@ -1,4 +1,5 @@
-//! What a refutation consists of. `docs/certificates.md` gives the rules that a checker applies.
+//! A proof's steps, which are made only to be written down. `docs/certificates.md` gives the rules
+//! that a checker applies.
 
 use serde::{Deserialize, Serialize};
 
