@@ -1,16 +1,16 @@
 use std::sync::{Arc, Weak};
 
-use pcenter_core::prover;
+use pcenter_core::prover::{self, BranchAndCut};
 use pyo3::prelude::*;
 
 use crate::base::control::Control;
 
 /// A handle for any thread. It does not keep the tree alive, and a tree that is gone is over.
 #[pyclass(frozen, module = "pcenter._native")]
-pub struct Tree(Weak<prover::Tree>);
+pub struct Tree(Weak<BranchAndCut>);
 
 impl Tree {
-    pub fn of(tree: &Arc<prover::Tree>) -> Self {
+    pub fn of(tree: &Arc<BranchAndCut>) -> Self {
         Self(Arc::downgrade(tree))
     }
 
@@ -18,7 +18,7 @@ impl Tree {
     fn with<T: Send>(
         &self,
         py: Python<'_>,
-        f: impl FnOnce(&prover::Tree) -> T + Send,
+        f: impl FnOnce(&BranchAndCut) -> T + Send,
     ) -> Option<T> {
         py.detach(|| self.0.upgrade().map(|tree| f(&tree)))
     }
@@ -32,27 +32,27 @@ impl Tree {
 
     #[getter]
     fn is_over(&self, py: Python<'_>) -> bool {
-        self.with(py, prover::Tree::is_over).unwrap_or(true)
+        self.with(py, BranchAndCut::is_over).unwrap_or(true)
     }
 
     #[getter]
     fn progress(&self, py: Python<'_>) -> Option<f64> {
-        self.with(py, prover::Tree::progress).flatten()
+        self.with(py, BranchAndCut::progress).flatten()
     }
 
     #[getter]
     fn forecast(&self, py: Python<'_>) -> Option<f64> {
-        self.with(py, prover::Tree::forecast).flatten()
+        self.with(py, BranchAndCut::forecast).flatten()
     }
 
     #[getter]
     fn work(&self, py: Python<'_>) -> u64 {
-        self.with(py, prover::Tree::work).unwrap_or(0)
+        self.with(py, BranchAndCut::work).unwrap_or(0)
     }
 
     #[getter]
     fn num_waiting(&self, py: Python<'_>) -> usize {
-        self.with(py, prover::Tree::num_waiting).unwrap_or(0)
+        self.with(py, BranchAndCut::num_waiting).unwrap_or(0)
     }
 
     fn lease(&self, py: Python<'_>, shares: usize) -> PyResult<Option<(u64, Vec<u8>)>> {

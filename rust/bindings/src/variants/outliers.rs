@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use numpy::IntoPyArray;
-use pcenter_core::prover::{self, Effort, Finding};
+use pcenter_core::prover::{self, BranchAndCut, Effort, Finding};
 use pcenter_core::variants::outliers;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
@@ -297,7 +297,7 @@ impl PartialLagrangian {
 
 #[pyclass(module = "pcenter._native")]
 pub struct PartialTree {
-    tree: Arc<prover::Tree>,
+    tree: Arc<BranchAndCut>,
     effort: Effort,
     #[pyo3(get)]
     rate: u32,

@@ -67,19 +67,19 @@ pub struct Model {
 }
 
 impl Model {
-    /// `worth` is what each level counts for in the objective.
+    /// `level_costs` are what each level counts for in the objective.
     pub fn new(
         formulation: &'static dyn Formulation,
         ranked: Arc<Ranked>,
         p: usize,
-        worth: Vec<f64>,
+        level_costs: Vec<f64>,
         control: &Control,
     ) -> Result<Self, Stopped> {
         let nearness = control.map(ranked.rows(), ranked.ranks.len() * 4, |ranks| {
             control.check().map(|()| Nearness::new(ranks, ranked.top()))
         });
         let nearness = nearness.into_iter().collect::<Result<_, _>>()?;
-        Ok(Self { formulation, shape: Shape { ranked, p, worth }, nearness })
+        Ok(Self { formulation, shape: Shape { ranked, p, level_costs }, nearness })
     }
 
     /// The number of variables.

@@ -3,8 +3,4 @@
 //! They decide how fast a run is, and never whether it is right: a number that a proof rests on
 //! stands beside that proof.
 
-pub mod ascent;
-
 pub mod lagrangian;
-
-pub mod prover;

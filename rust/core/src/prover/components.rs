@@ -11,7 +11,7 @@ use super::bound::{Bound, packing, to_integers};
 use super::effort::Effort;
 use super::lagrangian::Lagrangian;
 use super::proof::{Part, Step, Steps};
-use super::tree::{Finding, Setting, Tree};
+use super::tree::{BranchAndCut, Finding, Setting};
 use crate::base::control::Control;
 use crate::covering::{CoverMatrix, SwapSearch};
 use crate::stored::{self, frames};
@@ -51,7 +51,7 @@ pub struct Prover {
     components: Vec<Component>,
     solved: usize,
     cover: Vec<u32>,
-    tree: Option<Arc<Tree>>,
+    tree: Option<Arc<BranchAndCut>>,
     effort: Effort,
 }
 
@@ -148,7 +148,7 @@ impl Prover {
     pub fn fits(&mut self) -> bool {
         self.split();
         let fits = |part: &Component| {
-            Tree::fits(part.rows.len(), part.columns.len(), !part.matrix.is_multicover())
+            BranchAndCut::fits(part.rows.len(), part.columns.len(), !part.matrix.is_multicover())
         };
         self.components.iter().all(fits)
     }
@@ -220,7 +220,10 @@ impl Prover {
         let finding = finding.or_else(|| {
             let tree = self.tree.get_or_insert_with(|| {
                 let (matrix, names) = (part.matrix.clone(), Some(part.columns.clone()));
-                Arc::new(Tree::new(Setting { matrix, budget, slack: None, names }, self.record))
+                Arc::new(BranchAndCut::new(
+                    Setting { matrix, budget, slack: None, names },
+                    self.record,
+                ))
             });
             tree.run(work, &mut self.effort, control)
         });
@@ -250,7 +253,7 @@ impl Prover {
     }
 
     /// The tree that [`Self::run`] is working on.
-    pub fn tree(&self) -> Option<&Arc<Tree>> {
+    pub fn tree(&self) -> Option<&Arc<BranchAndCut>> {
         self.tree.as_ref()
     }
 
@@ -280,7 +283,7 @@ impl Prover {
             let steps = has_steps.then(|| Steps::load(input)).transpose()?;
             prover.components.push(Component { rows, columns, matrix, needs, steps });
         }
-        prover.tree = has_tree.then(|| Tree::load(input)).transpose()?.map(Arc::new);
+        prover.tree = has_tree.then(|| BranchAndCut::load(input)).transpose()?.map(Arc::new);
         Ok(prover)
     }
 }

@@ -1,11 +1,11 @@
 use std::sync::Arc;
 
 use super::components::{Prover, Verdict};
-use super::cuts::Pacing;
+use super::cuts::CutSchedule;
 use super::effort::Effort;
 use super::lp::{Ascent, Basis, Lp, Model};
 use super::proof::{Step, Steps};
-use super::tree::{Finding, Frontier, History, Node, Open, Setting, Tree, perform};
+use super::tree::{BranchAndCut, Finding, Frontier, Node, Open, Pseudocosts, Setting, perform};
 use crate::base::bits::BitRows;
 use crate::base::control::Control;
 use crate::covering::CoverMatrix;
@@ -146,10 +146,10 @@ fn has_cover(matrix: &Arc<CoverMatrix>, budget: usize, ascends: bool, control: &
         false => Lp::Simplex(Basis::new(&model, closed)),
     };
     let (mut frontier, roots) = Frontier::new(true, 1);
-    let root = Node::new(model, lp, Pacing::root(false));
+    let root = Node::new(model, lp, CutSchedule::root(false));
     frontier.waiting.push((Open::Live(Box::new(root)), roots[0]));
     let setting = Setting { matrix: matrix.clone(), budget, slack: None, names: None };
-    let tree = Tree::at(setting, frontier, History::default());
+    let tree = BranchAndCut::at(setting, frontier, Pseudocosts::default());
     match tree.run(u64::MAX, &mut Effort::default(), control).expect("it had all the time") {
         Finding::Cover(cover) => {
             assert!(cover.len() <= budget && matrix.is_covered_by(&cover));

@@ -20,7 +20,7 @@ impl Formulation for Assignment {
 
     fn variable(&self, shape: &Shape, index: usize) -> Variable {
         if index == pairs(shape) {
-            return Variable::objective("R", shape.worth[shape.top()], false);
+            return Variable::objective("R", shape.level_costs[shape.top()], false);
         }
         let (ranked, row, column) = (&shape.ranked, index / shape.sites(), index % shape.sites());
         Variable {
@@ -40,9 +40,9 @@ impl Formulation for Assignment {
             let link = [Span::one(first + y, 1.0), Span::one(y, -1.0)];
             let site = shape.ranked.sites[y] as usize;
             sink(Row::new("link", f64::NEG_INFINITY, &link, 0.0).numbered(site));
-            let worth = shape.worth[rank as usize];
-            if worth != 0.0 && !is_beyond(shape, rank) {
-                trip.push(Span::one(first + y, worth));
+            let cost = shape.level_costs[rank as usize];
+            if cost != 0.0 && !is_beyond(shape, rank) {
+                trip.push(Span::one(first + y, cost));
             }
         }
         sink(Row::new("radius", f64::NEG_INFINITY, &trip, 0.0));
@@ -52,7 +52,7 @@ impl Formulation for Assignment {
         for (row, column) in nearest.iter().enumerate() {
             own[row * shape.sites() + column] = 1.0;
         }
-        own[pairs(shape)] = shape.worth[rank];
+        own[pairs(shape)] = shape.level_costs[rank];
     }
 
     fn is_lazy(&self) -> bool {

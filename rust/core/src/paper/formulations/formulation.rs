@@ -46,7 +46,7 @@ pub struct Shape {
     /// How many sites may open.
     pub p: usize,
     /// What each level counts for in the objective.
-    pub worth: Vec<f64>,
+    pub level_costs: Vec<f64>,
 }
 
 impl Shape {

@@ -16,7 +16,7 @@ impl Formulation for RadiusChoice {
     }
 
     fn variable(&self, shape: &Shape, index: usize) -> Variable {
-        Variable::binary("u", index, shape.worth[index])
+        Variable::binary("u", index, shape.level_costs[index])
     }
 
     fn shared_rows(&self, shape: &Shape, sink: Sink<'_>) {

@@ -17,11 +17,11 @@ impl Formulation for RadiusSteps {
     }
 
     fn variable(&self, shape: &Shape, index: usize) -> Variable {
-        Variable::binary("z", index + 1, shape.worth[index + 1] - shape.worth[index])
+        Variable::binary("z", index + 1, shape.level_costs[index + 1] - shape.level_costs[index])
     }
 
     fn offset(&self, shape: &Shape) -> f64 {
-        shape.worth[0]
+        shape.level_costs[0]
     }
 
     fn shared_rows(&self, shape: &Shape, sink: Sink<'_>) {

@@ -4,5 +4,5 @@ mod parity;
 mod schedule;
 mod zero_half;
 
-pub(crate) use schedule::Pacing;
+pub(crate) use schedule::CutSchedule;
 pub(crate) use zero_half::separate;

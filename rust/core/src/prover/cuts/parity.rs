@@ -9,9 +9,24 @@ use rustc_hash::FxHashSet;
 use crate::base::bits::ones;
 use crate::base::control::Control;
 use crate::base::lists::Lists;
-use crate::parameters::ascent::{NOISE, WINDOW};
-use crate::parameters::prover::CutLimits;
 use crate::prover::lp::{GONE, Model, renumbered};
+
+/// The rows of a window: a neighbourhood that is eliminated on its own.
+const WINDOW: usize = 128;
+/// A window's columns are ordered by their values, times a random factor of up to 1 plus this.
+const NOISE: f64 = 8.0;
+
+/// What makes a cut worth having.
+pub struct CutLimits {
+    /// Rows with more surplus than this are not summed.
+    pub surplus: f64,
+    /// A sum of rows is violated by half of what its surplus and its odd columns leave of 1.
+    pub loss: f64,
+    /// Cuts with a larger right-hand side are dense, and slow the LP more than they lift it.
+    pub needs: u32,
+    /// The most cuts of one round that a row takes part in.
+    pub uses: usize,
+}
 
 /// A nearly tight row.
 #[derive(Clone)]

@@ -2,11 +2,25 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::parameters::ascent::{LEAST_GAIN, NODE_WINDOWS, ROOT_WINDOWS};
-use crate::parameters::prover::{ROOT_ROUNDS, SLACK_THRIFT, THOROUGH_GAP, THOROUGH_ROUNDS};
+/// Rounds of cuts at the root.
+const ROOT_ROUNDS: u32 = 60;
+/// With slack columns, cuts are long and branches strong, so a round at the root must gain this
+/// many times as much as without.
+const SLACK_GAIN_FACTOR: f64 = 4.0;
+/// Further rounds at the root, once its search for cuts has become thorough.
+const THOROUGH_ROUNDS: u32 = 80;
+/// A root that stalls with a gap in this range has a tree of thousands of nodes below it, which
+/// repays a thorough search for cuts. With a larger one, no search makes the tree affordable.
+const THOROUGH_GAP: std::ops::Range<f64> = 1.5..2.5;
+/// Under an ascent, the windows that a row is part of, on average, in a round at the root.
+const ROOT_WINDOWS: usize = 10;
+/// Under an ascent, the windows that a row is part of, on average, in a round below the root.
+const NODE_WINDOWS: usize = 5;
+/// Under an ascent, rounds go on while they gain this much, or half of it in a wide gap.
+const LEAST_GAIN: f64 = 0.02;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Pacing {
+pub struct CutSchedule {
     is_root: bool,
     is_thorough: bool,
     rounds_left: u32,
@@ -14,21 +28,21 @@ pub struct Pacing {
     /// A running mean of what rounds have gained.
     gain: f64,
     /// A factor on the gain that repays a round.
-    thrift: f64,
+    gain_factor: f64,
 }
 
-impl Pacing {
+impl CutSchedule {
     const ROOT: Self = Self {
         is_root: true,
         is_thorough: false,
         rounds_left: ROOT_ROUNDS,
         objective: f64::NEG_INFINITY,
         gain: f64::INFINITY,
-        thrift: 1.0,
+        gain_factor: 1.0,
     };
 
     pub fn root(has_slack: bool) -> Self {
-        Self { thrift: if has_slack { SLACK_THRIFT } else { 1.0 }, ..Self::ROOT }
+        Self { gain_factor: if has_slack { SLACK_GAIN_FACTOR } else { 1.0 }, ..Self::ROOT }
     }
 
     /// For a node below this root that comes from a checkpoint.
@@ -66,7 +80,7 @@ impl Pacing {
             return (self.gain >= LEAST_GAIN / gap.clamp(1.0, 2.0)).then_some(windows);
         }
         let least_gain = (0.1 * gap).min(0.08 / gap.max(1.0).powi(2)).max(0.002 * gap);
-        let least_gain = least_gain * self.thrift;
+        let least_gain = least_gain * self.gain_factor;
         if self.gain < if self.is_thorough { 0.1 * least_gain } else { least_gain } {
             if !self.is_root || self.is_thorough || !THOROUGH_GAP.contains(&gap) {
                 return None;
@@ -88,14 +102,14 @@ mod tests {
     use super::*;
 
     /// The eliminations of each round, when no round gains anything.
-    fn rounds(pacing: &mut Pacing, gap: f64) -> Vec<usize> {
-        std::iter::from_fn(|| pacing.next_round(10.0, 10.0 + gap, true)).take(1000).collect()
+    fn rounds(schedule: &mut CutSchedule, gap: f64) -> Vec<usize> {
+        std::iter::from_fn(|| schedule.next_round(10.0, 10.0 + gap, true)).take(1000).collect()
     }
 
     #[test]
     fn only_a_large_but_affordable_tree_is_cut_thoroughly() {
         for (gap, at_root, below) in [(1.0, vec![3], 3), (2.0, vec![3, 30], 8), (4.0, vec![3], 3)] {
-            let mut root = Pacing::ROOT;
+            let mut root = CutSchedule::ROOT;
             assert_eq!(rounds(&mut root, gap), at_root);
             assert_eq!(rounds(&mut root.child(), gap), [below]);
         }

@@ -8,11 +8,16 @@
 
 use rustc_hash::FxHashSet;
 
-use super::parity::System;
+use super::parity::{CutLimits, System};
 use crate::base::control::Control;
-use crate::parameters::ascent::MOST_THREADS;
-use crate::parameters::prover::{ASCENT_CUTS, SIMPLEX_CUTS};
 use crate::prover::lp::{Lp, Model};
+
+/// The cuts worth having where the simplex method solves the LP.
+const SIMPLEX_CUTS: CutLimits = CutLimits { surplus: 0.3, loss: 0.9, needs: 14, uses: 2 };
+/// The cuts worth having where an ascent solves the LP.
+const ASCENT_CUTS: CutLimits = CutLimits { surplus: 0.5, loss: 0.95, needs: 10, uses: 1 };
+/// The most threads that share the root's search for cuts.
+const MOST_THREADS: usize = 8;
 
 /// A row derived from others.
 pub struct Cut {
@@ -78,7 +83,7 @@ pub fn separate(
         in_windows(&system, eliminations, rng, work, control)
     };
 
-    // Cuts from the same few rows say much the same, so each row may father only a few.
+    // Cuts from the same few rows say much the same, so each row may be summed in only a few.
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut uses = vec![0; model.height()];
     found.retain(|(_, parents)| {

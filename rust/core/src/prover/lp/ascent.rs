@@ -9,14 +9,33 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::model::{GONE, Model, survivors};
-use super::simplex::{Ending, Workspace};
+use super::simplex::{Status, Workspace};
 use crate::base::control::Control;
 use crate::base::lists::Lists;
-use crate::parameters::ascent::{
-    BATCH_SHARE, FIRST_BATCHES, LEAST_REST, LONGEST_STEP, NEAR_PULL, PENALTIES, PENALTY, POLISHES,
-    REST_PER_SURPLUS, RESTING_SURPLUS, SWEEPS,
-};
 use crate::prover::lagrangian::larger;
+
+/// The augmented Lagrangian's penalty, times the square root of the rows' mean length.
+const PENALTY: f32 = 4.4;
+/// The least and the largest penalty to start with.
+const PENALTIES: (f32, f32) = (0.36, 0.9);
+/// Sweeps in a batch, which is the time between two choices of the active rows.
+const SWEEPS: usize = 15;
+/// Batches of sweeps for a new LP.
+const FIRST_BATCHES: u32 = 10;
+/// The latest batch's share in the running means of the duals and the cover.
+const BATCH_SHARE: f32 = 0.6;
+/// A row without a dual rests for a batch if it has this much surplus.
+const RESTING_SURPLUS: f64 = 0.25;
+/// The fewest sweeps that skip a row whose dual did not move.
+const LEAST_REST: f32 = 4.0;
+/// Further sweeps that skip a row whose dual did not move, per unit of the row's surplus.
+const REST_PER_SURPLUS: f32 = 150.0;
+/// A column whose unclipped value is less than this below 0 damps a row's step.
+const NEAR_PULL: f32 = 0.08;
+/// The most that one step adds to the unclipped values of a row's columns.
+const LONGEST_STEP: f32 = 0.1;
+/// The most times that the penalty is doubled to make the duals feasible.
+const POLISHES: u32 = 3;
 
 const LANES: usize = 8;
 /// The pull of a closed column, which no step lifts.
@@ -125,16 +144,16 @@ impl Ascent {
         batches: u32,
         space: &mut Workspace,
         control: &Control,
-    ) -> Ending {
+    ) -> Status {
         space.lp_solves += 1;
         self.refresh(model, space);
         for batch in 0..batches.max(std::mem::take(&mut self.due)) {
             if control.stopped() {
-                return Ending::OutOfPivots;
+                return Status::OutOfPivots;
             }
             self.batch(model, if batch == 0 { 1.0 } else { BATCH_SHARE }, space);
         }
-        Ending::Optimal
+        Status::Optimal
     }
 
     /// Sweeps, whose mean takes this `share` in the means.

@@ -17,7 +17,7 @@ pub(crate) use ascent::Ascent;
 pub(crate) use basis::Basis;
 pub(crate) use model::{CAPACITY, GONE, Model, RowInfo, renumber, renumbered};
 pub(crate) use relaxation::{Lp, Purpose};
-pub(crate) use simplex::{Ending, Workspace};
+pub(crate) use simplex::{Status, Workspace};
 
 #[cfg(test)]
 mod tests;

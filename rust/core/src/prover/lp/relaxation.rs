@@ -5,14 +5,37 @@ use serde::{Deserialize, Serialize};
 use super::ascent::Ascent;
 use super::basis::Basis;
 use super::model::{GONE, Model};
-use super::simplex::{Ending, Workspace};
+use super::simplex::{Status, Workspace};
 use crate::base::control::Control;
-use crate::parameters::ascent::{
-    BATCHES, CLOSED_SHARE, FIXING_GAP, IDLE_DUAL, LEAST_SIZE, LEAST_VALUE, MOST_RUNS,
-    PROBE_BATCHES, TIGHT_DUAL,
-};
-use crate::parameters::prover::{IDLE_SURPLUS, LARGEST_KERNEL, PIVOTS_PER_TURN, PROBE_PIVOTS};
 use crate::prover::bound::to_integer;
+
+/// The largest kernel that the simplex method can afford, since elimination holds it in full.
+const LARGEST_KERNEL: usize = 4000;
+/// Pivots on each side in strong branching. The first few say little about its gain.
+const PROBE_PIVOTS: u32 = 500;
+/// Pivots between two looks at the work that is left.
+const PIVOTS_PER_TURN: u32 = 100;
+/// Under the simplex method, a cut with more surplus than this leaves the model.
+const IDLE_SURPLUS: f64 = 0.01;
+/// A plain cover needs more rows and columns than this for an ascent to beat the simplex method.
+const ASCENT_LEAST_SIZE: usize = 350;
+/// With more runs for each entry, columns have few near twins. Cuts then gain little, and the
+/// simplex method beats an ascent.
+const ASCENT_MOST_RUNS: f64 = 0.65;
+/// Batches of an ascent's sweeps after cuts or a branch.
+const BATCHES_PER_TURN: u32 = 3;
+/// Batches of an ascent's sweeps on each side in strong branching.
+const PROBE_BATCHES: u32 = 2;
+/// With a larger gap, an ascent's reduced costs rule out too few columns to be worth computing.
+const FIXING_GAP: f64 = 0.7;
+/// Smaller values in an ascent's cover count as 0.
+const LEAST_VALUE: f32 = 0.01;
+/// Under an ascent, a row with a smaller dual is not branched on.
+const TIGHT_DUAL: f32 = 1e-3;
+/// Under an ascent, a cut with a smaller dual leaves the model.
+const IDLE_DUAL: f32 = 1e-4;
+/// Under an ascent, closed columns leave the model once they are this share of all.
+const CLOSED_SHARE: f64 = 0.12;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[expect(clippy::large_enum_variant, reason = "both are small beside the vectors that they own")]
@@ -35,8 +58,8 @@ impl Lp {
     pub fn new(model: &Model, closed: Vec<bool>) -> Self {
         let is_plain = !model.is_bounded && model.costs.is_none();
         let (height, width) = (model.height(), model.width());
-        let has_twins = model.runs.items().len() as f64 <= MOST_RUNS * model.size() as f64;
-        let is_large = height.min(width) > LEAST_SIZE;
+        let has_twins = model.runs.items().len() as f64 <= ASCENT_MOST_RUNS * model.size() as f64;
+        let is_large = height.min(width) > ASCENT_LEAST_SIZE;
         match is_plain && ((is_large && has_twins) || !Self::fits_simplex(height, width)) {
             true => Self::Ascent(Ascent::new(model, closed)),
             false => Self::Simplex(Basis::new(model, closed)),
@@ -137,9 +160,9 @@ impl Lp {
         purpose: Purpose,
         space: &mut Workspace,
         control: &Control,
-    ) -> Ending {
+    ) -> Status {
         let (pivots, batches) = match purpose {
-            Purpose::Turn => (PIVOTS_PER_TURN, BATCHES),
+            Purpose::Turn => (PIVOTS_PER_TURN, BATCHES_PER_TURN),
             Purpose::Probe => (PROBE_PIVOTS, PROBE_BATCHES),
         };
         match self {

@@ -4,7 +4,13 @@
 //! is a few dozen runs, and a product with the matrix costs two steps a run and one prefix sum.
 
 use crate::covering::CoverMatrix;
-use crate::parameters::prover::{ENOUGH_RIVALS, MOST_RIVALS, MOST_ROWS};
+
+/// The search for a column's nearest twin may end after this many candidates.
+const ENOUGH_CANDIDATES: usize = 64;
+/// The most rows of a column in which its twin is sought.
+const MOST_ROWS: usize = 8;
+/// The most columns of one row that are tried as a twin.
+const MOST_CANDIDATES: usize = 2048;
 
 /// The columns `start..end`.
 pub type Run = [u16; 2];
@@ -57,31 +63,31 @@ vectorised! {
         column: usize,
     ) -> Option<u32> {
         let (rows, own) = (&matrix.columns[column], folded[column]);
-        let (mut best, mut rivals) = (u64::MAX, 0);
+        let (mut best, mut tried) = (u64::MAX, 0);
         for &row in rows.iter().step_by(rows.len().div_ceil(MOST_ROWS).max(1)) {
             // Columns come roughly in order of place, so in a long row only the nearest are tried.
             let mut row = &matrix.rows[row as usize];
-            let is_long = row.len() > MOST_RIVALS;
+            let is_long = row.len() > MOST_CANDIDATES;
             if is_long {
-                let own = row.partition_point(|&rival| (rival as usize) < column);
-                row = &row[own.saturating_sub(MOST_RIVALS / 2).min(row.len() - MOST_RIVALS)..][..MOST_RIVALS];
+                let own = row.partition_point(|&candidate| (candidate as usize) < column);
+                row = &row[own.saturating_sub(MOST_CANDIDATES / 2).min(row.len() - MOST_CANDIDATES)..][..MOST_CANDIDATES];
             }
-            for &rival in row {
-                if !placed[rival as usize] {
+            for &candidate in row {
+                if !placed[candidate as usize] {
                     let mut distance = 0;
-                    for (own, other) in own.iter().zip(folded[rival as usize]) {
+                    for (own, other) in own.iter().zip(folded[candidate as usize]) {
                         distance += (own ^ other).count_ones();
                     }
-                    best = best.min(u64::from(distance) << 32 | u64::from(rival));
-                    rivals += 1;
+                    best = best.min(u64::from(distance) << 32 | u64::from(candidate));
+                    tried += 1;
                 }
             }
             // A twin lacks few of the column's rows, so it is found early.
-            if rivals >= ENOUGH_RIVALS && (is_long || best >> 32 <= rows.len() as u64 / 8) {
+            if tried >= ENOUGH_CANDIDATES && (is_long || best >> 32 <= rows.len() as u64 / 8) {
                 break;
             }
         }
-        (rivals > 0).then_some(best as u32)
+        (tried > 0).then_some(best as u32)
     }
 }
 

@@ -20,7 +20,7 @@ const DRIFT: f64 = 1e-6;
 
 /// Why [`Basis::solve`] returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
+pub enum Status {
     Optimal,
     AboveCutoff,
     /// Or the run has stopped.
@@ -97,7 +97,7 @@ impl Basis {
         most_pivots: u32,
         space: &mut Workspace,
         control: &Control,
-    ) -> Ending {
+    ) -> Status {
         space.lp_solves += 1;
         iterate(self, model, cutoff, most_pivots, space, control)
     }
@@ -413,25 +413,25 @@ fn first_largest(scores: &[f64]) -> Option<usize> {
 }
 
 vectorised! {
-    fn iterate(basis: &mut Basis, model: &Model, cutoff: f64, most_pivots: u32, space: &mut Workspace, control: &Control) -> Ending {
+    fn iterate(basis: &mut Basis, model: &Model, cutoff: f64, most_pivots: u32, space: &mut Workspace, control: &Control) -> Status {
         for _ in 0..most_pivots {
             if basis.objective > cutoff {
-                return Ending::AboveCutoff;
+                return Status::AboveCutoff;
             }
             if control.stopped() {
                 break;
             }
             basis.refresh(model, 0, space, control);
             let Some((leaving, value)) = basis.choose_leaving(model, &mut space.scores) else {
-                return Ending::Optimal;
+                return Status::Optimal;
             };
             basis.price(model, leaving, space);
             let Some(entering) = basis.choose_entering(-value.signum(), space) else {
-                return Ending::Stuck;
+                return Status::Stuck;
             };
             basis.pivot(model, leaving, value, entering, space);
         }
-        Ending::OutOfPivots
+        Status::OutOfPivots
     }
 }
 

@@ -4,7 +4,7 @@ use super::elimination::factorise;
 use super::inverse::{Inverse, Scratch};
 use super::model::Model;
 use super::relaxation::{Lp, Purpose};
-use super::simplex::{Ending, Workspace};
+use super::simplex::{Status, Workspace};
 use crate::base::bits::BitRows;
 use crate::base::control::Control;
 use crate::base::lists::Lists;
@@ -76,8 +76,8 @@ fn the_simplex_method_ends_with_equal_primal_and_dual_values() {
             rows.counts().iter().map(|&count| count.min(1 + case % 2 * 2)).collect();
         let model = Model::of_matrix(&matrix.with_needs(needs.clone(), &[]));
         let mut basis = Basis::new(&model, vec![false; model.width()]);
-        let ending = basis.solve(&model, f64::INFINITY, 10_000, &mut space, &Control::serial());
-        assert_eq!(ending, Ending::Optimal);
+        let status = basis.solve(&model, f64::INFINITY, 10_000, &mut space, &Control::serial());
+        assert_eq!(status, Status::Optimal);
 
         let x = Lp::Simplex(basis.clone()).solution();
         let covered = |row: &[u16]| row.iter().map(|&column| x[column as usize]).sum::<f64>();

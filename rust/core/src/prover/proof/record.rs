@@ -8,8 +8,12 @@ use std::sync::Mutex;
 
 use tempfile::SpooledTempFile;
 
-use crate::parameters::prover::{BLOCK_BYTES, PROOF_BYTES};
 use crate::stored::{Step, frames};
+
+/// A proof that outgrows this moves to a temporary file.
+const PROOF_BYTES: usize = 64 << 20;
+/// About the most of a proof that is read at once.
+const BLOCK_BYTES: u64 = 1 << 18;
 
 /// Some steps, encoded one after the other.
 #[derive(Default)]

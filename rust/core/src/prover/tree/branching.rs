@@ -8,12 +8,17 @@ use std::sync::Mutex;
 
 use rustc_hash::FxHashSet;
 
-use super::pseudocosts::History;
+use super::pseudocosts::Pseudocosts;
 use crate::base::control::Control;
-use crate::parameters::ascent::LEAST_BRANCH_GAIN;
-use crate::parameters::prover::{CUT_GAIN, MOST_CANDIDATES};
-use crate::prover::lp::{Ending, Lp, Model, Purpose, RowInfo, Workspace};
+use crate::prover::lp::{Lp, Model, Purpose, RowInfo, Status, Workspace};
 use crate::prover::proof::Split;
+
+/// Branches that are ranked at one node.
+const MOST_CANDIDATES: usize = 256;
+/// About what a node's round of cuts gains. A branch's score adds it to the gain of each side.
+const CUT_GAIN: f64 = 0.04;
+/// How closely an ascent knows a gain. A branch's score adds it to the gain of each side.
+const LEAST_BRANCH_GAIN: f64 = 0.01;
 
 /// A set of columns to branch on.
 #[derive(Clone)]
@@ -21,7 +26,7 @@ pub struct Branch {
     pub split: Split,
     pub columns: Vec<u16>,
     pub key: u64,
-    /// The gains to expect of the two sides, up to a factor that [`History`] learns.
+    /// The gains to expect of the two sides, up to a factor that [`Pseudocosts`] learns.
     pub scales: [f64; 2],
 }
 
@@ -52,12 +57,12 @@ struct Candidate {
     /// What the shared columns sum to.
     open: f64,
     scales: [f64; 2],
-    merit: f64,
+    score: f64,
     is_known: bool,
 }
 
 impl Candidate {
-    fn merit_of(&self, gains: [f64; 2], lp: &Lp) -> f64 {
+    fn score_of(&self, gains: [f64; 2], lp: &Lp) -> f64 {
         if lp.is_exact() {
             return (gains[0] + CUT_GAIN) * (gains[1] + CUT_GAIN);
         }
@@ -72,7 +77,12 @@ fn distinct(entries: &[u16]) -> impl Iterator<Item = u16> {
 }
 
 /// The pairs of tight rows whose shared columns sum to a fraction, the most promising first.
-fn candidates(model: &Model, lp: &Lp, history: &Mutex<History>, work: &mut u64) -> Vec<Candidate> {
+fn candidates(
+    model: &Model,
+    lp: &Lp,
+    pseudocosts: &Mutex<Pseudocosts>,
+    work: &mut u64,
+) -> Vec<Candidate> {
     let (mut tight, solution) = (lp.tight(), lp.solution());
     tight.retain(|&(row, _)| !model.info[row as usize].is_cut);
     // The open columns of each tight row, and the tight rows of each open column.
@@ -118,7 +128,7 @@ fn candidates(model: &Model, lp: &Lp, history: &Mutex<History>, work: &mut u64) 
                     key,
                     open,
                     scales,
-                    merit: 0.0,
+                    score: 0.0,
                     is_known: false,
                 });
             }
@@ -126,18 +136,18 @@ fn candidates(model: &Model, lp: &Lp, history: &Mutex<History>, work: &mut u64) 
     }
     *work += model.size() as u64 + 60 * found.len() as u64;
 
-    let history = history.lock().expect("no thread panics");
+    let pseudocosts = pseudocosts.lock().expect("no thread panics");
     for candidate in &mut found {
-        let (gains, is_known) = history.estimate(candidate.key, candidate.scales);
-        (candidate.merit, candidate.is_known) = (candidate.merit_of(gains, lp), is_known);
+        let (gains, is_known) = pseudocosts.estimate(candidate.key, candidate.scales);
+        (candidate.score, candidate.is_known) = (candidate.score_of(gains, lp), is_known);
     }
-    drop(history);
-    let by_merit = |a: &Candidate, b: &Candidate| b.merit.total_cmp(&a.merit);
+    drop(pseudocosts);
+    let by_score = |a: &Candidate, b: &Candidate| b.score.total_cmp(&a.score);
     if found.len() > MOST_CANDIDATES {
-        found.select_nth_unstable_by(MOST_CANDIDATES, by_merit);
+        found.select_nth_unstable_by(MOST_CANDIDATES, by_score);
         found.truncate(MOST_CANDIDATES);
     }
-    found.sort_by(by_merit);
+    found.sort_by(by_score);
     // Pairs that share the same odd fraction, or its complement, nearly always make the same split.
     let mut seen = FxHashSet::default();
     found.retain(|&Candidate { open, .. }| {
@@ -151,7 +161,7 @@ fn candidates(model: &Model, lp: &Lp, history: &Mutex<History>, work: &mut u64) 
 pub type Choice = (Branch, Option<[Lp; 2]>);
 
 /// The search for the best pair to branch on, a candidate at a time.
-pub struct Trials {
+pub struct StrongBranching {
     candidates: std::vec::IntoIter<Candidate>,
     best: Option<(f64, Choice)>,
     cutoff: f64,
@@ -161,18 +171,18 @@ pub struct Trials {
     since_best: usize,
 }
 
-impl Trials {
+impl StrongBranching {
     pub fn new(
         model: &Model,
         lp: &Lp,
         cutoff: f64,
-        history: &Mutex<History>,
+        pseudocosts: &Mutex<Pseudocosts>,
         work: &mut u64,
     ) -> Self {
         // The more room, the larger the subtree that a better choice shrinks.
         let probes = 3 + (5.0 * (cutoff - lp.objective()).min(1.5).powi(2)) as usize;
         Self {
-            candidates: candidates(model, lp, history, work).into_iter(),
+            candidates: candidates(model, lp, pseudocosts, work).into_iter(),
             best: None,
             cutoff,
             probes_left: probes,
@@ -191,7 +201,7 @@ impl Trials {
         &mut self,
         model: &mut Model,
         lp: &Lp,
-        history: &Mutex<History>,
+        pseudocosts: &Mutex<Pseudocosts>,
         space: &mut Workspace,
         control: &Control,
     ) -> bool {
@@ -210,23 +220,23 @@ impl Trials {
         if !lp.is_exact() && branch.is_implied(model, lp.closed()) {
             return true;
         }
-        let (merit, sides) = if candidate.is_known {
-            (candidate.merit, None)
+        let (score, sides) = if candidate.is_known {
+            (candidate.score, None)
         } else {
             self.probes_left -= 1;
             let room = self.cutoff - lp.objective();
             let (gains, sides) = probe(model, lp, &branch, self.cutoff, space, control);
-            let mut history = history.lock().expect("no thread panics");
+            let mut pseudocosts = pseudocosts.lock().expect("no thread panics");
             (0..2).for_each(|side| {
-                history.record(branch.key, side, branch.scales[side], gains[side].min(room))
+                pseudocosts.record(branch.key, side, branch.scales[side], gains[side].min(room))
             });
             let gains = gains.map(|gain| if gain > room { 4.0 * room } else { gain });
-            (candidate.merit_of(gains, lp), Some(sides))
+            (candidate.score_of(gains, lp), Some(sides))
         };
         self.since_best += 1;
         let closes = sides.iter().flatten().any(|lp| lp.objective() > self.cutoff);
-        if self.best.as_ref().is_none_or(|best| merit > best.0) {
-            (self.best, self.since_best) = (Some((merit, (branch, sides))), 0);
+        if self.best.as_ref().is_none_or(|best| score > best.0) {
+            (self.best, self.since_best) = (Some((score, (branch, sides))), 0);
         }
         !closes && self.since_best < self.patience && self.probes_left > 0
     }
@@ -249,8 +259,8 @@ fn probe(
     model.pop_row();
     branch.columns.iter().for_each(|&column| sides[1].close(column as usize));
     let none = sides[1].solve(model, cutoff, Purpose::Probe, space, control);
-    let gain = |side: usize, ending| match ending {
-        Ending::Stuck => f64::INFINITY,
+    let gain = |side: usize, status| match status {
+        Status::Stuck => f64::INFINITY,
         _ => (sides[side].objective() - lp.objective()).max(0.0),
     };
     ([gain(0, some), gain(1, none)], sides)

@@ -7,10 +7,12 @@ use rustc_hash::FxHashMap;
 use super::node::{Node, Turn};
 use super::setting::Setting;
 use super::subtree;
-use crate::parameters::prover::WAITING_BYTES;
 use crate::prover::effort::Effort;
 use crate::prover::proof::{Block, Place, Record};
 use crate::stored::{self, Piece, Subtree, frames};
+
+/// Waiting nodes beyond this much memory give up their inverses.
+const WAITING_BYTES: usize = 256 << 20;
 
 /// A node that is neither closed nor branched on.
 pub enum Open {

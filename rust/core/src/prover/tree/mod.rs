@@ -14,7 +14,7 @@ pub(crate) use frontier::{Frontier, Open};
 #[cfg(test)]
 pub(crate) use node::Node;
 #[cfg(test)]
-pub(crate) use pseudocosts::History;
-pub use search::{Finding, Tree};
+pub(crate) use pseudocosts::Pseudocosts;
+pub use search::{BranchAndCut, Finding};
 pub(crate) use setting::{SITE_COST, Setting, Slack};
 pub use tasks::perform;

@@ -4,24 +4,29 @@ use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 
-use super::branching::{Branch, Choice, Trials};
-use super::pseudocosts::History;
+use super::branching::{Branch, Choice, StrongBranching};
+use super::pseudocosts::Pseudocosts;
 use super::setting::{SITE_COST, Slack};
 use crate::base::control::Control;
 use crate::covering::CoverMatrix;
-use crate::parameters::ascent::{SUBTREE_WORK, TREE_GROWTH};
-use crate::parameters::prover::MARGIN;
 use crate::prover::bound::{Bound, SCALE};
-use crate::prover::cuts::{Pacing, separate};
-use crate::prover::lp::{CAPACITY, Ending, Lp, Model, Purpose, RowInfo, Workspace, renumber};
+use crate::prover::cuts::{CutSchedule, separate};
+use crate::prover::lp::{CAPACITY, Lp, Model, Purpose, RowInfo, Status, Workspace, renumber};
 use crate::prover::proof::{Split, Step};
+
+/// The LP runs this far past the budget, so that rounding the duals rarely undoes the bound.
+const MARGIN: f64 = 2e-3;
+/// A subtree grows by e to this power with each center of its gap.
+const TREE_GROWTH: f64 = 4.2;
+/// The steps that a subtree without a gap takes for each entry of its model.
+const SUBTREE_WORK: f64 = 400.0;
 
 /// What the nodes of one tree share.
 pub struct Context<'a> {
     pub matrix: &'a CoverMatrix,
     pub budget: usize,
     pub slack: Option<&'a Slack>,
-    pub history: &'a Mutex<History>,
+    pub pseudocosts: &'a Mutex<Pseudocosts>,
     pub control: &'a Control,
 }
 
@@ -66,8 +71,8 @@ pub struct Node {
     pub implied: Vec<u32>,
     pub origin: Option<Origin>,
     /// Set once only the choice of a branch is left.
-    trials: Option<Trials>,
-    pub pacing: Pacing,
+    branching: Option<StrongBranching>,
+    pub schedule: CutSchedule,
     pub turns: u32,
     pub restarted: bool,
     pub depth: u32,
@@ -78,18 +83,18 @@ impl Node {
         let mut model = Model::of_matrix(matrix);
         model.costs = slack.map(|slack| slack.costs.clone());
         let lp = Lp::new(&model, vec![false; model.width()]);
-        Self::new(model, lp, Pacing::root(slack.is_some()))
+        Self::new(model, lp, CutSchedule::root(slack.is_some()))
     }
 
-    pub fn new(model: Model, lp: Lp, pacing: Pacing) -> Self {
+    pub fn new(model: Model, lp: Lp, schedule: CutSchedule) -> Self {
         Self {
             lp,
             num_ids: model.height() as u32,
             model,
             implied: Vec::new(),
             origin: None,
-            trials: None,
-            pacing,
+            branching: None,
+            schedule,
             turns: 0,
             restarted: false,
             depth: 0,
@@ -98,15 +103,15 @@ impl Node {
 
     /// Roughly the work that its subtree will take, if its LP is an ascent that has had some cuts.
     pub fn forecast(&self, cutoff: f64) -> Option<f64> {
-        let gap = cutoff - self.lp.objective() - self.pacing.gain_to_come();
+        let gap = cutoff - self.lp.objective() - self.schedule.gain_to_come();
         let nodes = (TREE_GROWTH * gap.max(0.0)).exp();
         let is_known = !self.lp.is_exact() && gap.is_finite();
         is_known.then_some(SUBTREE_WORK * nodes * self.model.size() as f64)
     }
 
-    /// Whether it is halfway through trying branches, which a `Subtree` does not keep.
+    /// Whether it is halfway through strong branching, which a `Subtree` does not keep.
     pub fn is_choosing(&self) -> bool {
-        self.trials.is_some()
+        self.branching.is_some()
     }
 
     /// Does a bounded amount of work, and appends its proof to `steps`.
@@ -116,20 +121,20 @@ impl Node {
         space: &mut Workspace,
         steps: &mut Vec<Step>,
     ) -> Turn {
-        if let Some(trials) = self.trials.take() {
-            return self.choose_branch(trials, context, space, steps);
+        if let Some(branching) = self.branching.take() {
+            return self.choose_branch(branching, context, space, steps);
         }
         let most = most_cost(context.budget, context.slack);
         let cutoff = most as f64 / SCALE as f64 + MARGIN;
-        let ending = self.lp.solve(&self.model, cutoff, Purpose::Turn, space, context.control);
+        let status = self.lp.solve(&self.model, cutoff, Purpose::Turn, space, context.control);
         self.turns += 1;
         // An LP that stalls is given up, and the node branches on the duals it has.
-        if ending == Ending::OutOfPivots && self.turns < 20 + self.model.height() as u32 / 4 {
+        if status == Status::OutOfPivots && self.turns < 20 + self.model.height() as u32 / 4 {
             return Turn::Again;
         }
         if let Some(Origin { key, side, scale, objective }) = self.origin.take() {
             let gain = self.lp.objective().min(cutoff) - objective;
-            context.history.lock().expect("no thread panics").record(key, side, scale, gain);
+            context.pseudocosts.lock().expect("no thread panics").record(key, side, scale, gain);
         }
 
         let duals = self.lp.duals(&self.model, cutoff, space);
@@ -153,7 +158,7 @@ impl Node {
             steps.push(Step::Empty(self.model.info[row].id));
             return Turn::Closed;
         }
-        let drifted = ending == Ending::Stuck || self.lp.objective() - bound.value() > 0.05;
+        let drifted = status == Status::Stuck || self.lp.objective() - bound.value() > 0.05;
         if drifted && self.lp.is_exact() && !std::mem::replace(&mut self.restarted, true) {
             self.lp.restart(&self.model);
             self.turns = 0;
@@ -163,27 +168,39 @@ impl Node {
             return Turn::Cover(cover);
         }
         self.shrink(space);
-        if ending == Ending::Optimal && self.add_cuts(context, cutoff, space, steps) {
+        if status == Status::Optimal && self.add_cuts(context, cutoff, space, steps) {
             return Turn::Again;
         }
-        let trials = Trials::new(&self.model, &self.lp, cutoff, context.history, &mut space.work);
-        self.choose_branch(trials, context, space, steps)
+        let branching = StrongBranching::new(
+            &self.model,
+            &self.lp,
+            cutoff,
+            context.pseudocosts,
+            &mut space.work,
+        );
+        self.choose_branch(branching, context, space, steps)
     }
 
     fn choose_branch(
         &mut self,
-        mut trials: Trials,
+        mut branching: StrongBranching,
         context: &Context,
         space: &mut Workspace,
         steps: &mut Vec<Step>,
     ) -> Turn {
         // Every trial starts from these factors.
         self.lp.refresh(&self.model, space, context.control);
-        if trials.try_next(&mut self.model, &self.lp, context.history, space, context.control) {
-            self.trials = Some(trials);
+        if branching.try_next(
+            &mut self.model,
+            &self.lp,
+            context.pseudocosts,
+            space,
+            context.control,
+        ) {
+            self.branching = Some(branching);
             return Turn::Again;
         }
-        let choice = trials.choice();
+        let choice = branching.choice();
         if choice.is_none()
             && !self.lp.is_exact()
             && Lp::fits_simplex(self.model.height(), self.model.width())
@@ -259,7 +276,7 @@ impl Node {
         space: &mut Workspace,
         steps: &mut Vec<Step>,
     ) -> bool {
-        let round = self.pacing.next_round(self.lp.objective(), cutoff, self.lp.is_exact());
+        let round = self.schedule.next_round(self.lp.objective(), cutoff, self.lp.is_exact());
         let Some(eliminations) = round.filter(|_| self.model.height() <= CAPACITY / 2) else {
             return false;
         };
@@ -350,13 +367,13 @@ impl Node {
             |side| Some(Origin { key: branch.key, side, scale: branch.scales[side], objective });
         let [some, none] = tried.unwrap_or_else(|| [self.lp.clone(), self.lp.clone()]);
         self.depth += 1;
-        (self.turns, self.restarted, self.pacing) = (0, false, self.pacing.child());
+        (self.turns, self.restarted, self.schedule) = (0, false, self.schedule.child());
         let mut other = Self {
             model: self.model.clone(),
             lp: none,
             implied: self.implied.clone(),
             origin: origin(1),
-            trials: None,
+            branching: None,
             ..*self
         };
         branch.columns.iter().for_each(|&column| other.lp.close(column as usize));

@@ -4,8 +4,10 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::parameters::prover::RECENT_PAIRS;
 use crate::stored;
+
+/// The most pairs whose pseudocosts go with a task or a checkpoint.
+const RECENT_PAIRS: usize = 20_000;
 
 #[derive(Clone, Copy, Default)]
 struct Mean {
@@ -15,14 +17,14 @@ struct Mean {
 
 /// The gains of earlier branches, by pair and overall. Side 0 is "some", side 1 is "none".
 #[derive(Default)]
-pub struct History {
+pub struct Pseudocosts {
     pairs: FxHashMap<u64, [Mean; 2]>,
     overall: [Mean; 2],
     /// The pairs that were last recorded or absorbed, oldest first.
     recent: VecDeque<u64>,
 }
 
-impl History {
+impl Pseudocosts {
     const MOST_PAIRS: usize = 1 << 20;
 
     pub fn record(&mut self, key: u64, side: usize, scale: f64, gain: f64) {

@@ -5,7 +5,7 @@ use std::sync::{Condvar, Mutex, MutexGuard};
 
 use super::frontier::{Frontier, Open};
 use super::node::{Context, Node, most_cost};
-use super::pseudocosts::History;
+use super::pseudocosts::Pseudocosts;
 use super::setting::Setting;
 use crate::base::control::Control;
 use crate::prover::bound::SCALE;
@@ -14,10 +14,10 @@ use crate::prover::lp::{CAPACITY, Lp, Workspace};
 use crate::prover::proof::{Block, Place, Record, Steps};
 use crate::stored::frames;
 
-/// The search for a cover.
-pub struct Tree {
+/// The tree that seeks a cover, or the proof that there is none.
+pub struct BranchAndCut {
     pub(super) setting: Setting,
-    pub(super) history: Mutex<History>,
+    pub(super) pseudocosts: Mutex<Pseudocosts>,
     frontier: Mutex<Frontier>,
     changed: Condvar,
 }
@@ -30,7 +30,7 @@ pub enum Finding {
     NoCover(Option<Steps>),
 }
 
-impl Tree {
+impl BranchAndCut {
     /// Whether a matrix of this shape is small enough. A plain one has no costs and needs of 1.
     pub(crate) fn fits(height: usize, width: usize, is_plain: bool) -> bool {
         (is_plain || Lp::fits_simplex(height, width)) && height.max(width) < CAPACITY / 2
@@ -40,13 +40,17 @@ impl Tree {
         let (mut frontier, roots) = Frontier::new(record, 1);
         let root = Node::root(&setting.matrix, setting.slack.as_ref());
         frontier.waiting.push((Open::Live(Box::new(root)), roots[0]));
-        Self::at(setting, frontier, History::default())
+        Self::at(setting, frontier, Pseudocosts::default())
     }
 
-    pub(in crate::prover) fn at(setting: Setting, frontier: Frontier, history: History) -> Self {
+    pub(in crate::prover) fn at(
+        setting: Setting,
+        frontier: Frontier,
+        pseudocosts: Pseudocosts,
+    ) -> Self {
         Self {
             setting,
-            history: history.into(),
+            pseudocosts: pseudocosts.into(),
             frontier: frontier.into(),
             changed: Condvar::new(),
         }
@@ -108,8 +112,8 @@ impl Tree {
     pub(in crate::prover) fn work_on(&self, work: u64, control: &Control) -> u64 {
         thread_local!(static SPACE: std::cell::RefCell<Workspace> = Workspace::new().into());
         let Setting { matrix, budget, slack, names } = &self.setting;
-        let (budget, slack, history) = (*budget, slack.as_ref(), &self.history);
-        let context = Context { matrix, budget, slack, history, control };
+        let (budget, slack, pseudocosts) = (*budget, slack.as_ref(), &self.pseudocosts);
+        let context = Context { matrix, budget, slack, pseudocosts, control };
         let mut spent = 0;
         let mut frontier = self.frontier();
         let mut own = None;
@@ -155,17 +159,17 @@ impl Tree {
     /// Writes what [`Self::load`] reads, between two turns.
     pub(in crate::prover) fn save(&self, out: &mut dyn Write) -> io::Result<()> {
         frames::write(out, &self.setting.to_stored())?;
-        frames::write(out, &self.history.lock().expect("no thread panics").excerpt())?;
+        frames::write(out, &self.pseudocosts.lock().expect("no thread panics").excerpt())?;
         let store = |open: &Open| open.subtree(&self.setting, false);
         self.frontier().write(&[Place::default()], store, out)
     }
 
     pub(in crate::prover) fn load(input: &mut dyn Read) -> io::Result<Self> {
         let setting = Setting::from_stored(frames::read(input)?);
-        let mut history = History::default();
-        history.absorb(frames::read(input)?);
+        let mut pseudocosts = Pseudocosts::default();
+        pseudocosts.absorb(frames::read(input)?);
         let (mut frontier, roots) = Frontier::new(true, 1);
         frontier.read(&roots, input)?;
-        Ok(Self::at(setting, frontier, history))
+        Ok(Self::at(setting, frontier, pseudocosts))
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::node::{Node, Origin};
 use super::setting::Setting;
 use crate::base::lists::Lists;
-use crate::prover::cuts::Pacing;
+use crate::prover::cuts::CutSchedule;
 use crate::prover::lp::{Lp, Model, RowInfo};
 use crate::stored::{Row, Subtree};
 
@@ -13,7 +13,7 @@ use crate::stored::{Row, Subtree};
 #[derive(Serialize, Deserialize)]
 struct WarmStart {
     lp: Lp,
-    pacing: Pacing,
+    schedule: CutSchedule,
     origin: Option<Origin>,
     turns: u32,
     restarted: bool,
@@ -21,10 +21,10 @@ struct WarmStart {
 
 impl WarmStart {
     fn encode(node: &Node) -> Vec<u8> {
-        let &Node { pacing, origin, turns, restarted, .. } = node;
+        let &Node { schedule, origin, turns, restarted, .. } = node;
         let mut lp = node.lp.clone();
         lp.shed();
-        let start = Self { lp, pacing, origin, turns, restarted };
+        let start = Self { lp, schedule, origin, turns, restarted };
         postcard::to_stdvec(&start).expect("a vector takes any value")
     }
 }
@@ -43,7 +43,7 @@ pub fn from_node(node: &Node, setting: &Setting, is_for_task: bool) -> Subtree {
         column_ids: node.model.column_ids.clone(),
         closed: node.lp.closed().to_vec(),
         implied: node.implied.clone(),
-        is_thorough: node.pacing.is_thorough(),
+        is_thorough: node.schedule.is_thorough(),
         forecast: node.forecast(setting.budget as f64),
         warm_start: is_for_task.then(|| WarmStart::encode(node)),
     }
@@ -59,13 +59,13 @@ pub fn into_node(subtree: Subtree, setting: &Setting) -> Node {
     let mut model = Model::new(rows, info, subtree.column_ids);
     model.costs = setting.slack.as_ref().map(|slack| slack.costs.clone());
     let start = subtree.warm_start.and_then(|bytes| postcard::from_bytes(&bytes).ok());
-    let WarmStart { lp, pacing, origin, turns, restarted } = start.unwrap_or_else(|| {
+    let WarmStart { lp, schedule, origin, turns, restarted } = start.unwrap_or_else(|| {
         let lp = Lp::new(&model, subtree.closed);
-        let root = Pacing::root(setting.slack.is_some());
-        let pacing = if subtree.depth == 0 { root } else { root.resumed(subtree.is_thorough) };
-        WarmStart { lp, pacing, origin: None, turns: 0, restarted: false }
+        let root = CutSchedule::root(setting.slack.is_some());
+        let schedule = if subtree.depth == 0 { root } else { root.resumed(subtree.is_thorough) };
+        WarmStart { lp, schedule, origin: None, turns: 0, restarted: false }
     });
-    let mut node = Node::new(model, lp, pacing);
+    let mut node = Node::new(model, lp, schedule);
     (node.depth, node.num_ids) = (subtree.depth, subtree.num_ids);
     (node.implied, node.origin) = (subtree.implied, origin);
     (node.turns, node.restarted) = (turns, restarted);

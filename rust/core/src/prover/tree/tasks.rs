@@ -8,18 +8,20 @@
 use std::io;
 
 use super::frontier::{Frontier, Open};
-use super::pseudocosts::History;
-use super::search::Tree;
+use super::pseudocosts::Pseudocosts;
+use super::search::BranchAndCut;
 use super::setting::Setting;
 use crate::base::control::Control;
-use crate::parameters::prover::MOST_SUBTREES;
 use crate::prover::effort::Effort;
 use crate::stored::frames;
+
+/// The most subtrees in one task. Most are small, and a task takes milliseconds to send.
+const MOST_SUBTREES: usize = 12;
 
 /// Tasks are no stored format: both ends must be the same release.
 const RELEASE: &str = concat!("pcenter ", env!("CARGO_PKG_VERSION"), ", tasks 2");
 
-impl Tree {
+impl BranchAndCut {
     /// How many nodes could be leased.
     pub fn num_waiting(&self) -> usize {
         self.frontier().waiting.len()
@@ -35,11 +37,11 @@ impl Tree {
         let first = waiting - (waiting / shares.max(1)).clamp(1, MOST_SUBTREES);
         let subtrees =
             frontier.waiting[first..].iter().map(|node| node.0.subtree(&self.setting, true));
-        let history = self.history.lock().expect("no thread panics").excerpt();
+        let pseudocosts = self.pseudocosts.lock().expect("no thread panics").excerpt();
         let (is_recorded, mut task) = (frontier.record.is_some(), Vec::new());
         frames::write(&mut task, &RELEASE)?;
         let subtrees: Vec<_> = subtrees.collect();
-        frames::write(&mut task, &(self.setting.to_stored(), is_recorded, history, subtrees))?;
+        frames::write(&mut task, &(self.setting.to_stored(), is_recorded, pseudocosts, subtrees))?;
         let (number, nodes) = (frontier.next_lease, frontier.waiting.split_off(first));
         frontier.next_lease += 1;
         frontier.leases.insert(number, nodes);
@@ -49,14 +51,14 @@ impl Tree {
     /// Takes a task's answer, unless its lease has ended. Returns its work times `weight`, which is
     /// also what the tree counts.
     pub fn settle(&self, lease: u64, mut answer: &[u8], weight: f64) -> io::Result<u64> {
-        let (mut effort, history): (Effort, _) = frames::read(&mut answer)?;
+        let (mut effort, pseudocosts): (Effort, _) = frames::read(&mut answer)?;
         let mut frontier = self.frontier();
         let Some(nodes) = frontier.leases.get(&lease) else { return Ok(0) };
         let roots: Vec<_> = nodes.iter().map(|node| node.1).collect();
         // Half an answer would leave half a proof behind.
         frontier.read(&roots, &mut answer).inspect_err(|_| frontier.record = None)?;
         frontier.leases.remove(&lease);
-        self.history.lock().expect("no thread panics").absorb(history);
+        self.pseudocosts.lock().expect("no thread panics").absorb(pseudocosts);
         effort.work = (effort.work as f64 * weight) as u64;
         frontier.count(effort);
         Ok(effort.work)
@@ -79,7 +81,8 @@ pub fn perform(mut task: &[u8], work: u64, control: &Control) -> io::Result<Vec<
     let (setting, is_recorded, excerpt, subtrees): (_, _, _, Vec<_>) = frames::read(&mut task)?;
     let (mut frontier, roots) = Frontier::new(is_recorded, subtrees.len());
     frontier.waiting.extend(subtrees.into_iter().map(Open::Stored).zip(roots.iter().copied()));
-    let tree = Tree::at(Setting::from_stored(setting), frontier, History::inheriting(excerpt));
+    let tree =
+        BranchAndCut::at(Setting::from_stored(setting), frontier, Pseudocosts::inheriting(excerpt));
     tree.work_on(work, control);
     let is_choosing =
         |(open, _): &(Open, _)| matches!(open, Open::Live(node) if node.is_choosing());
@@ -88,8 +91,8 @@ pub fn perform(mut task: &[u8], work: u64, control: &Control) -> io::Result<Vec<
     }
 
     let (frontier, mut answer) = (tree.frontier(), Vec::new());
-    let history = tree.history.lock().expect("no thread panics").excerpt();
-    frames::write(&mut answer, &(frontier.effort, history))?;
+    let pseudocosts = tree.pseudocosts.lock().expect("no thread panics").excerpt();
+    frames::write(&mut answer, &(frontier.effort, pseudocosts))?;
     frontier.write(&roots, |open| open.subtree(&tree.setting, true), &mut answer)?;
     Ok(answer)
 }

@@ -7,13 +7,13 @@ use crate::base::bits::BitRows;
 use crate::base::control::{Control, Stopped};
 use crate::covering::CoverMatrix;
 use crate::prover::bound::SCALE;
-use crate::prover::{SITE_COST, Setting, Slack, Tree};
+use crate::prover::{BranchAndCut, SITE_COST, Setting, Slack};
 
 /// Whether the question is small enough for [`tree`].
 pub fn fits_tree(question: &PartialCover) -> bool {
     let (height, width) = (question.rows.len(), question.sites.len());
     // A slack column is in the kernel only while its row is left out in part, as most are not.
-    Tree::fits((height + 1).min(width + height / 2), height + width, false)
+    BranchAndCut::fits((height + 1).min(width + height / 2), height + width, false)
 }
 
 /// The search for an answer, and the rate of its proof. Any `allowance_price` is valid, but
@@ -23,7 +23,7 @@ pub fn tree(
     allowance_price: f32,
     record: bool,
     control: &Control,
-) -> Result<(Tree, u32), Stopped> {
+) -> Result<(BranchAndCut, u32), Stopped> {
     let (height, width) = (question.rows.len() as u32, question.sites.len() as u32);
     let allowance = &question.allowance;
     let rate = ((allowance_price * SCALE as f32) as u32).clamp(SITE_COST / 1024, SITE_COST / 2);
@@ -44,5 +44,5 @@ pub fn tree(
     let slack = Slack { costs: costs.into(), rate, demands, limit: allowance.limit() };
     control.count(20 * matrix.size());
     let setting = Setting { matrix: Arc::new(matrix), budget: p, slack: Some(slack), names: None };
-    Ok((Tree::new(setting, record), rate))
+    Ok((BranchAndCut::new(setting, record), rate))
 }
