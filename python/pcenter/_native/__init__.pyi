@@ -13,7 +13,7 @@ from ._ties import *  # noqa: F403
 
 __version__: str
 
-# control.rs
+# base/control.rs
 
 class Stopped(Exception): ...
 
@@ -32,14 +32,14 @@ class Control:
     def cancel(self) -> None: ...
     def check(self) -> None: ...
 
-# distances.rs
+# distances/any.rs
 
 @final
 class Distances:
     def rows(self, clients: Positions, control: Control) -> Floats: ...
     def nearest(self, centers: Positions, control: Control) -> tuple[Positions, Floats]: ...
 
-# problem.rs
+# model.rs
 
 @final
 class Problem:
@@ -80,7 +80,7 @@ class Problem:
     def relocate(self, centers: Positions, earlier: int, control: Control) -> Positions: ...
     def farthest_first(self, centers: Positions, p: int, control: Control) -> Positions: ...
 
-# exchange.rs
+# variants/cover/exchange.rs
 
 @final
 class Exchange:
@@ -101,7 +101,7 @@ class Exchange:
         self, start: Positions, sites: Positions, patience: int, seed: int, control: Control
     ) -> list[Positions]: ...
 
-# master.rs
+# variants/cover/master.rs
 
 @final
 class Master:
@@ -131,7 +131,7 @@ class Master:
     def salvage(self, question: Question) -> None: ...
     def adopt(self, centers: Positions, target: float) -> None: ...
 
-# question.rs
+# variants/cover/question.rs
 
 @final
 class Question:
@@ -173,7 +173,7 @@ class Question:
     @staticmethod
     def load(file: BinaryIO) -> Question: ...
 
-# steps.rs
+# prover/steps.rs
 
 _Step = tuple[str, NDArray[np.uint32], NDArray[np.uint32] | None, NDArray[np.uint32] | None]
 
@@ -187,7 +187,7 @@ class Steps:
     @staticmethod
     def load(file: BinaryIO) -> Steps: ...
 
-# tree.rs
+# prover/tree.rs
 
 @final
 class Tree:

@@ -31,7 +31,28 @@ pub fn positions(array: &Positions<'_>, len: usize) -> PyResult<Vec<u32>> {
 }
 
 pub fn to_positions<'py>(py: Python<'py>, positions: &[u32]) -> Array<'py, i64> {
-    positions.iter().map(|&position| i64::from(position)).collect::<Vec<_>>().into_pyarray(py)
+    PyArray1::from_iter(py, positions.iter().map(|&position| position.into()))
+}
+
+pub fn to_floats<'py>(py: Python<'py>, values: &[f32]) -> Array<'py, f64> {
+    PyArray1::from_iter(py, values.iter().map(|&value| value.into()))
+}
+
+/// Rows with `size` entries in all, as HiGHS takes them.
+pub fn to_csr<'py>(
+    py: Python<'py>,
+    rows: impl Iterator<Item = impl Iterator<Item = u32>>,
+    size: usize,
+) -> PyResult<Csr<'py>> {
+    if size > i32::MAX as usize / 2 {
+        return Err(PyMemoryError::new_err("the cover matrix is too large for HiGHS"));
+    }
+    let (mut start, mut index) = (vec![0], Vec::with_capacity(size));
+    for row in rows {
+        index.extend(row.map(|column| column as i32));
+        start.push(index.len() as i32);
+    }
+    Ok((start.into_pyarray(py), index.into_pyarray(py)))
 }
 
 /// A vector of `len` default values, or a `MemoryError` where `vec!` would abort the process.

@@ -1,6 +1,6 @@
 use std::sync::{Arc, Weak};
 
-use pcenter_core::prover::{self, BranchAndCut};
+use pcenter_core::prover::{self, BranchAndCut, Effort};
 use pyo3::prelude::*;
 
 use crate::base::control::Control;
@@ -66,6 +66,12 @@ impl Tree {
     fn release(&self, py: Python<'_>, lease: u64) {
         self.with(py, |tree| tree.release(lease));
     }
+}
+
+/// Counts the work of an effort, and returns its LP solves, nodes and pivots.
+pub fn report(effort: Effort, control: &Control) -> (u64, u64, u64) {
+    control.0.count(effort.work as usize);
+    (effort.lp_solves, effort.nodes, effort.pivots)
 }
 
 #[pyfunction]

@@ -3,14 +3,16 @@ use std::sync::Arc;
 use numpy::IntoPyArray;
 use pcenter_core::prover::{self, BranchAndCut, Effort, Finding};
 use pcenter_core::variants::outliers;
-use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::base::control::{Control, stopped};
-use crate::base::convert::{Array, Csr, Floats, Positions, floats, positions, to_positions};
+use crate::base::convert::{
+    Array, Csr, Floats, Positions, floats, positions, to_csr, to_floats, to_positions,
+};
 use crate::model::Problem;
 use crate::prover::steps::Steps;
-use crate::prover::tree::Tree;
+use crate::prover::tree::{Tree, report};
 
 #[pyclass(frozen, module = "pcenter._native")]
 pub struct Allowance(pub outliers::Allowance);
@@ -182,15 +184,8 @@ impl PartialCover {
     }
 
     fn rows<'py>(&self, py: Python<'py>) -> PyResult<Csr<'py>> {
-        if self.shape().2 > i32::MAX as usize / 2 {
-            return Err(PyMemoryError::new_err("the cover matrix is too large for HiGHS"));
-        }
-        let (mut start, mut index) = (vec![0], Vec::new());
-        for row in 0..self.0.rows.len() {
-            index.extend(self.0.rows.members(row).map(|column| column as i32));
-            start.push(index.len() as i32);
-        }
-        Ok((start.into_pyarray(py), index.into_pyarray(py)))
+        let rows = &self.0.rows;
+        to_csr(py, (0..rows.len()).map(|row| rows.members(row)), self.shape().2)
     }
 
     /// Each row's number of clients, and those clients, row after row.
@@ -236,10 +231,6 @@ pub struct PartialLagrangian {
     inner: outliers::PartialAscent,
 }
 
-fn widen<'py>(py: Python<'py>, values: &[f32]) -> Array<'py, f64> {
-    values.iter().map(|&x| x.into()).collect::<Vec<f64>>().into_pyarray(py)
-}
-
 #[pymethods]
 impl PartialLagrangian {
     #[new]
@@ -278,15 +269,15 @@ impl PartialLagrangian {
     }
 
     fn prices<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
-        widen(py, &self.inner.prices)
+        to_floats(py, &self.inner.prices)
     }
 
     fn fractions<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
-        widen(py, &self.inner.fractions)
+        to_floats(py, &self.inner.fractions)
     }
 
     fn loads<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
-        widen(py, &self.inner.loads)
+        to_floats(py, &self.inner.loads)
     }
 
     /// The rate and the prices that refute the question.
@@ -352,11 +343,8 @@ impl PartialTree {
         self.cover.as_ref().map(|cover| to_positions(py, cover))
     }
 
-    /// Counts the work since the last call, and returns its LP solves, nodes and pivots.
     fn take_effort(&mut self, control: &Control) -> (u64, u64, u64) {
-        let effort = std::mem::take(&mut self.effort);
-        control.0.count(effort.work as usize);
-        (effort.lp_solves, effort.nodes, effort.pivots)
+        report(std::mem::take(&mut self.effort), control)
     }
 
     #[getter]

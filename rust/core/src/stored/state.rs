@@ -26,7 +26,7 @@ pub struct CoverMatrix<'a> {
 /// Starts and items. They can be large, so writing borrows them.
 pub type Lists<'a> = (Cow<'a, [usize]>, Cow<'a, [u32]>);
 
-/// Its components follow, and then any tree: a [`Setting`], [`Pseudocosts`], a [`Tally`] and pieces.
+/// Its components follow. Then any tree does: [`Setting`], [`Pseudocosts`], [`Tally`] and pieces.
 #[derive(Serialize, Deserialize)]
 pub struct Prover {
     pub p: usize,

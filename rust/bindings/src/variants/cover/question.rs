@@ -1,16 +1,15 @@
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use numpy::IntoPyArray;
 use pcenter_core::covering::SwapSearch;
 use pcenter_core::prover::proof::Part;
 use pcenter_core::prover::{Prover, Verdict};
 use pcenter_core::variants::cover;
-use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 
 use crate::base::control::Control;
-use crate::base::convert::{Array, to_positions};
+use crate::base::convert::{Array, Csr, Floats, to_csr, to_floats, to_positions};
 use crate::base::file::File;
 use crate::prover::steps::Steps;
-use crate::prover::tree::Tree;
+use crate::prover::tree::{Tree, report};
 
 /// A covering question, with the searches and the proof under way on it.
 #[pyclass(module = "pcenter._native")]
@@ -100,20 +99,13 @@ impl Question {
     }
 
     fn lp_solution<'py>(&self, py: Python<'py>) -> Option<(Array<'py, f64>, Array<'py, f64>)> {
-        let widen = |values: &[f32]| {
-            values.iter().map(|&x| x.into()).collect::<Vec<f64>>().into_pyarray(py)
-        };
-        self.prover.lp_solution().map(|(duals, fractions)| (widen(duals), widen(fractions)))
+        let (duals, fractions) = self.prover.lp_solution()?;
+        Some((to_floats(py, duals), to_floats(py, fractions)))
     }
 
-    fn csr<'py>(&self, py: Python<'py>) -> PyResult<(Array<'py, i32>, Array<'py, i32>)> {
-        let rows = &self.asked.matrix.rows;
-        if rows.items().len() > i32::MAX as usize / 2 {
-            return Err(PyMemoryError::new_err("the cover matrix is too large for HiGHS"));
-        }
-        let start: Vec<i32> = rows.starts().iter().map(|&start| start as i32).collect();
-        let index: Vec<i32> = rows.items().iter().map(|&column| column as i32).collect();
-        Ok((start.into_pyarray(py), index.into_pyarray(py)))
+    fn csr<'py>(&self, py: Python<'py>) -> PyResult<Csr<'py>> {
+        let matrix = &self.asked.matrix;
+        to_csr(py, matrix.rows.iter().map(|row| row.iter().copied()), matrix.size())
     }
 
     fn needs<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
@@ -122,7 +114,7 @@ impl Question {
         needs.collect::<Vec<_>>().into_pyarray(py)
     }
 
-    fn try_duals(&mut self, duals: PyReadonlyArray1<'_, f64>) {
+    fn try_duals(&mut self, duals: Floats<'_>) {
         self.prover.try_duals(&duals.as_array().to_vec());
     }
 
@@ -151,13 +143,10 @@ impl Question {
         }
     }
 
-    /// Counts the work since the last call, and returns its LP solves, nodes and pivots.
     fn take_effort(&mut self, control: &Control) -> (u64, u64, u64) {
-        let effort = self.prover.take_effort();
-        let rest = self.searches.iter().map(SwapSearch::work).sum::<u64>();
-        let work = effort.work + rest - std::mem::replace(&mut self.counted, rest);
-        control.0.count(work as usize);
-        (effort.lp_solves, effort.nodes, effort.pivots)
+        let searched = self.searches.iter().map(SwapSearch::work).sum::<u64>();
+        control.0.count((searched - std::mem::replace(&mut self.counted, searched)) as usize);
+        report(self.prover.take_effort(), control)
     }
 
     fn take_proof<'py>(&mut self, py: Python<'py>) -> Option<Vec<FlatPart<'py>>> {
