@@ -16,10 +16,7 @@ LOAD_WHEN_CALLED = {
     "Alternatives._repr_html_",
     "Alternatives.to_frame",
     "Certificate.write_veripb",
-    "Instance.from_graph",
-    "Instance.from_points",
     "Instance.from_table",
-    "Instance.with_positions",
     "MinCentersResult._repr_html_",
     "Result._repr_html_",
     "Result.plot",
@@ -76,7 +73,7 @@ def test_no_imports_run_in_a_circle(source):
     assert not found, " -> ".join(found)
 
 
-def test_every_exception_is_needed():
+def test_every_exception_exists():
     scopes = {scope for names in python_imports(ROOT / PACKAGE).values() for _, scope in names}
     assert scopes >= LOAD_WHEN_CALLED
 
