@@ -30,15 +30,15 @@ const RESTING_SURPLUS: f64 = 0.25;
 const LEAST_REST: f32 = 4.0;
 /// Further sweeps that skip a row whose dual did not move, per unit of the row's surplus.
 const REST_PER_SURPLUS: f32 = 150.0;
-/// A column whose unclipped value is less than this below 0 damps a row's step.
-const NEAR_PULL: f32 = 0.08;
-/// The most that one step adds to the unclipped values of a row's columns.
+/// A column whose trial value is less than this below 0 damps a row's step.
+const NEARLY_OPEN: f32 = 0.08;
+/// The most that one step adds to the trial values of a row's columns.
 const LONGEST_STEP: f32 = 0.1;
 /// The most times that the penalty is doubled to make the duals feasible.
 const POLISHES: u32 = 3;
 
 const LANES: usize = 8;
-/// The pull of a closed column, which no step lifts.
+/// The trial value of a closed column, which no step lifts.
 const CLOSED: f32 = -1e30;
 
 /// A row's coefficients for eight neighbouring columns.
@@ -163,13 +163,13 @@ impl Ascent {
             |&row: &u16| self.duals[row as usize] > 0.0 || surplus[row as usize] < RESTING_SURPLUS;
         let active: Vec<u16> = (0..model.height() as u16).filter(is_active).collect();
         let padded = model.width().next_multiple_of(LANES);
-        let mut pull = loads(model, &self.duals);
-        for ((pull, &x), &closed) in pull.iter_mut().zip(&self.cover).zip(&self.closed) {
-            *pull = if closed { CLOSED } else { x + self.penalty * (*pull - 1.0) };
+        let mut trial = loads(model, &self.duals);
+        for ((trial, &x), &closed) in trial.iter_mut().zip(&self.cover).zip(&self.closed) {
+            *trial = if closed { CLOSED } else { x + self.penalty * (*trial - 1.0) };
         }
-        pull.resize(padded, CLOSED);
+        trial.resize(padded, CLOSED);
         self.mean_duals.iter_mut().chain(&mut self.mean_cover).for_each(|x| *x *= 1.0 - share);
-        let work = sweep(self, model, &active, pull.as_chunks_mut().0, share / SWEEPS as f32);
+        let work = sweep(self, model, &active, trial.as_chunks_mut().0, share / SWEEPS as f32);
 
         self.surplus = surpluses(model, &self.mean_cover);
         // The Lagrangian's error is the product of those of the two solutions.
@@ -249,14 +249,14 @@ fn total(lanes: [f32; LANES]) -> f32 {
 
 /// In each lane, how much of a row is covered, and how fast that grows with its dual.
 #[inline(always)]
-fn measure(blocks: &[Block], pull: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
+fn measure(blocks: &[Block], trial: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
     let (mut covered, mut curvature) = ([0.0; LANES], [0.0; LANES]);
     for block in blocks {
-        let (pulls, coefficients) = (pull[block.at as usize], block.coefficients.map(f32::from));
+        let (values, coefficients) = (trial[block.at as usize], block.coefficients.map(f32::from));
         for lane in 0..LANES {
-            let (pull, coefficient) = (pulls[lane], coefficients[lane]);
-            covered[lane] += coefficient * larger(pull, 0.0);
-            curvature[lane] += if pull > -NEAR_PULL { coefficient * coefficient } else { 0.0 };
+            let (trial, coefficient) = (values[lane], coefficients[lane]);
+            covered[lane] += coefficient * larger(trial, 0.0);
+            curvature[lane] += if trial > -NEARLY_OPEN { coefficient * coefficient } else { 0.0 };
         }
     }
     [covered, curvature]
@@ -264,14 +264,14 @@ fn measure(blocks: &[Block], pull: &[[f32; LANES]]) -> [[f32; LANES]; 2] {
 
 // Returns its work.
 vectorised! {
-    fn sweep(ascent: &mut Ascent, model: &Model, active: &[u16], pull: &mut [[f32; LANES]], share: f32) -> usize {
+    fn sweep(ascent: &mut Ascent, model: &Model, active: &[u16], trial: &mut [[f32; LANES]], share: f32) -> usize {
         let Ascent { rows, duals, cover, mean_duals, mean_cover, penalty, .. } = ascent;
         let (penalty, reciprocal) = (*penalty, 1.0 / *penalty);
         let (mut wakes, mut work) = (vec![0.0; active.len()], 0);
         for number in (1..=SWEEPS).map(|number| number as f32) {
             for (&row, wakes) in active.iter().zip(&mut wakes).filter(|pair| *pair.1 < number) {
                 let (blocks, dual) = (&rows[row as usize], &mut duals[row as usize]);
-                let [covered, curvature] = measure(blocks, pull).map(total);
+                let [covered, curvature] = measure(blocks, trial).map(total);
                 // A Newton step, damped for the columns that are about to open.
                 let lack = model.info[row as usize].needs as f32 - covered;
                 let step = -larger(-lack / (curvature + 1.0), -LONGEST_STEP);
@@ -281,13 +281,13 @@ vectorised! {
                     *wakes = number + LEAST_REST - REST_PER_SURPLUS * lack;
                 } else {
                     *dual += change;
-                    add_row(pull, blocks, change * penalty);
+                    add_row(trial, blocks, change * penalty);
                     work += blocks.len() + 8;
                 }
             }
-            for ((pull, x), mean) in pull.as_flattened_mut().iter_mut().zip(cover.iter_mut()).zip(mean_cover.iter_mut()) {
-                let next = larger(*pull, 0.0);
-                *pull += next - *x;
+            for ((trial, x), mean) in trial.as_flattened_mut().iter_mut().zip(cover.iter_mut()).zip(mean_cover.iter_mut()) {
+                let next = larger(*trial, 0.0);
+                *trial += next - *x;
                 (*x, *mean) = (next, *mean + share * next);
             }
             mean_duals.iter_mut().zip(duals.iter()).for_each(|(mean, dual)| *mean += share * dual);
