@@ -13,9 +13,10 @@ import pytest
 import pcenter
 from benches.tools import timed, tsplib
 from pcenter import _native
-from pcenter._model.problem import NO_SITES, Problem
-from pcenter._parameters import PARAMETERS, SHARING
-from pcenter._runtime.dispatch import Dispatcher
+from pcenter._base.types import NO_SITES
+from pcenter._engine.trees import TreeTuning
+from pcenter._model.problem import Problem
+from pcenter._runtime.dispatch import Dispatcher, SharingTuning
 from tests.executors import dask_client
 
 CASES = [("u1817", 90), ("pcb3038", 30)]
@@ -78,7 +79,7 @@ def simulate(instance, p, radius, workers):
     clients = np.arange(instance.shape[0])
     question = _native.Master(problem.native, p, NO_SITES, clients, 0, control).ask(radius, False)
     simulation, began = Simulation(workers), time.perf_counter()
-    while not (tree := question.tree) or tree.progress is None or tree.work < PARAMETERS.large_tree:
+    while not (tree := question.tree) or tree.progress is None or tree.work < TreeTuning.large_tree:
         question.prove(10**7, control)
     simulation.now = time.perf_counter() - began
     dispatcher, event = Dispatcher(simulation, control), tree
@@ -94,7 +95,7 @@ def simulate(instance, p, radius, workers):
 
 
 def test_more_simulated_workers_are_faster(report, monkeypatch):
-    monkeypatch.setattr(SHARING, "silent_seconds", math.inf)
+    monkeypatch.setattr(SharingTuning, "silent_seconds", math.inf)
     instance, p = tsplib("u1817"), 90
     radius = math.nextafter(pcenter.solve(instance, p, time_limit=5).radius, 0)
     times = {}

@@ -30,7 +30,7 @@ def last_question(name, p):
     problem = Problem(tsplib(name), p, run.control)
     _engine.minimise_radius(Cover(problem, run), run)
     master = _native.Master(problem.native, p, run.centers, run.witnesses, 0, run.control)
-    return lambda: master.ask(math.nextafter(run.radius, 0), False)
+    return lambda: master.ask(math.nextafter(run.value, 0), False)
 
 
 def with_a_budget_row(question, p, control):

@@ -15,7 +15,7 @@ from sklearn.utils import estimator_checks
 
 from pcenter import InputError, Instance, PCenterWarning
 from pcenter._cluster import METRICS, packing_bound
-from pcenter._parameters import PARAMETERS
+from pcenter._cluster.search import BriefTuning
 from pcenter.cluster import KCenter
 from tests.brute import least_radius
 
@@ -91,7 +91,7 @@ def test_against_brute_force(metric, fuzz_scale):
 @pytest.mark.parametrize("metric", ["euclidean", "l1", "chebyshev", "cosine", "precomputed"])
 @pytest.mark.parametrize("options", [{}, {"time_limit": 0}, {"time_limit": None, "gap": 0.4}])
 def test_the_bound_holds_when_the_search_is_cut_short(metric, options, monkeypatch):
-    monkeypatch.setattr(PARAMETERS, "brief_work", 0)
+    monkeypatch.setattr(BriefTuning, "work", 0)
     rng, unproven = np.random.default_rng(2), 0
     for _ in range(25):
         X, _ = samples(rng, metric, 16)
@@ -105,7 +105,7 @@ def test_the_bound_holds_when_the_search_is_cut_short(metric, options, monkeypat
 
 
 def test_the_start_alone_has_a_bound(monkeypatch):
-    monkeypatch.setattr(PARAMETERS, "brief_work", 0)
+    monkeypatch.setattr(BriefTuning, "work", 0)
     model = KCenter(50).fit(np.random.default_rng(3).normal(size=(1000, 30)))
     assert model.status_ == "time_limit"
     assert model.radius_ / 4 < model.lower_bound_ < model.radius_
@@ -122,7 +122,7 @@ def test_the_packing_bound_allows_for_rounding(norm, scale):
 
 
 def test_a_fit_that_is_cut_short_repeats(monkeypatch):
-    monkeypatch.setattr(PARAMETERS, "brief_work", 1e8)
+    monkeypatch.setattr(BriefTuning, "work", 1e8)
     X = np.random.default_rng(5).normal(size=(3000, 10))
     first, again, other = (KCenter(40, random_state=seed).fit(X) for seed in (1, 1, 2))
     assert first.status_ == "time_limit"
@@ -132,8 +132,8 @@ def test_a_fit_that_is_cut_short_repeats(monkeypatch):
 
 
 def test_the_clock_ends_a_search_that_work_does_not(monkeypatch):
-    monkeypatch.setattr(PARAMETERS, "brief_work", np.inf)
-    monkeypatch.setattr(PARAMETERS, "brief_seconds", 0.05)
+    monkeypatch.setattr(BriefTuning, "work", np.inf)
+    monkeypatch.setattr(BriefTuning, "seconds", 0.05)
     model = KCenter(60).fit(np.random.default_rng(6).normal(size=(5000, 20)))
     assert model.status_ == "time_limit"
 

@@ -7,7 +7,8 @@ import pytest
 
 import pcenter
 from pcenter import _engine
-from pcenter._model.problem import NO_SITES, Problem
+from pcenter._base.types import NO_SITES
+from pcenter._model.problem import Problem
 from pcenter._runtime.run import Run
 from pcenter._variants.cover import Cover
 from tests.data import expected, large_instance, shared

@@ -29,27 +29,19 @@ from ._stats import Progress, Stats
 # These load on first use, to keep the import quick.
 _LAZY = {
     "._read": ("read", "read_values"),
-    "._planning": (
-        "Alternatives",
-        "MinCentersResult",
-        "Sweep",
-        "alternatives",
-        "evaluate",
-        "min_centers",
-        "sweep",
-    ),
+    "._planning.alternatives": ("alternatives",),
+    "._planning.counting": ("MinCentersResult", "min_centers"),
+    "._planning.evaluation": ("evaluate",),
+    "._planning.plans": ("Alternatives",),
+    "._planning.sweeping": ("Sweep", "sweep"),
 }
 
 if _typing.TYPE_CHECKING:
-    from ._planning import (
-        Alternatives,
-        MinCentersResult,
-        Sweep,
-        alternatives,
-        evaluate,
-        min_centers,
-        sweep,
-    )
+    from ._planning.alternatives import alternatives
+    from ._planning.counting import MinCentersResult, min_centers
+    from ._planning.evaluation import evaluate
+    from ._planning.plans import Alternatives
+    from ._planning.sweeping import Sweep, sweep
     from ._read import read, read_values
 else:
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 
-def relative_gap(radius: float, lower_bound: float) -> float:
-    if lower_bound >= radius:
+def relative_gap(upper: float, lower: float) -> float:
+    if lower >= upper:
         return 0.0
-    return 1.0 if radius == math.inf else (radius - lower_bound) / radius
+    return 1.0 if upper == math.inf else (upper - lower) / upper
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from ._base.extras import MissingExtraError, require
 from ._base.types import Floats, Positions
 from ._cluster import METRICS, Metric, packing_bound, solve_briefly
 from ._instance import Instance
-from ._planning import evaluate
+from ._planning.evaluation import evaluate
 from ._planning.solving import solve
 from ._result import Result
 

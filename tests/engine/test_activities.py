@@ -7,33 +7,47 @@ import pytest
 
 import pcenter
 from pcenter import Instance, _native
-from pcenter._engine.dual import BranchingSearch, LpSearch
-from pcenter._model.problem import NO_SITES, Problem
-from pcenter._parameters import PARAMETERS
-from pcenter._variants.cover.local import LocalSearch
-from pcenter._variants.cover.subproblem import CoverSubproblem
+from pcenter._base.types import NO_SITES
+from pcenter._engine.branching import BranchingSearch
+from pcenter._engine.dual import LpSearch, LpTuning
+from pcenter._engine.primal import PrimalTuning
+from pcenter._engine.schedule import ScheduleTuning
+from pcenter._engine.strides import DualTuning
+from pcenter._model.conditions import Conditions
+from pcenter._model.problem import Problem
+from pcenter._variants.cover.incumbent import CoverTuning
+from pcenter._variants.cover.local import LocalSearch, LocalTuning
+from pcenter._variants.cover.separation import WitnessTuning
+from pcenter._variants.cover.subproblem import CoverSubproblem, QuestionTuning
+from pcenter._variants.outliers.witnesses import PartialWitnessTuning
 from tests.planning.reference import best, check, random_conditions
+from tests.tuning import tune
 
 EAGER = {
-    **dict.fromkeys(["dual_delay", "first_bound_delay", "trial_work", "heuristic_lead"], 0),
-    **dict.fromkeys(["slow_question", "patience", "local_after_witnesses"], 0),
-    **dict.fromkeys(["relocation_clients", "least_scattered_unit", "salvage_after"], 0),
-    "pool_question": 0,
-    "most_clients_per_center": 0,
-    "local_sites": 1,
-    "first_dual_witnesses": 2,
-    "local_witnesses": 3,
-    "kept_columns": 1.1,
-    "scattered_share": 0.9,
-    "least_urgency": 1,
+    DualTuning: {"dual_delay": 0, "least_priority": 1},
+    LpTuning: {"first_bound_delay": 0},
+    ScheduleTuning: {"trial_work": 0, "patience": 0},
+    PrimalTuning: {"heuristic_lead": 0},
+    CoverTuning: {"slow_question": 0, "most_clients_per_center": 0},
+    LocalTuning: {
+        **dict.fromkeys(["least_witnesses", "relocation_clients", "pool_question"], 0),
+        "sites_per_center": 1,
+        "most_witnesses": 3,
+    },
+    QuestionTuning: {
+        **dict.fromkeys(["least_scattered_unit", "near_miss_after"], 0),
+        "kept_columns": 1.1,
+        "scattered_share": 0.9,
+    },
+    WitnessTuning: {"first_per_center": 2},
 }
 
 
 @pytest.fixture
 def calls(monkeypatch):
     """Makes every activity start at once, and collects the names of the moves that were made."""
-    for name, value in EAGER.items():
-        monkeypatch.setattr(PARAMETERS, name, value)
+    for tuning, numbers in EAGER.items():
+        tune(monkeypatch, tuning, **numbers)
     made = set()
 
     def record(owner, name):
@@ -97,8 +111,7 @@ def test_every_activity_keeps_the_optimum_between_the_bounds(calls, kind):
 
 
 def test_outliers_in_groups_reach_a_gap_and_refuse_a_proof(monkeypatch):
-    for name in ("ungrouped_pairs", "most_pairs"):
-        monkeypatch.setattr(PARAMETERS, name, 300_000)
+    tune(monkeypatch, PartialWitnessTuning, ungrouped_pairs=300_000, most_pairs=300_000)
     instance = Instance.from_points(np.random.default_rng(0).random((1000, 2)))
     assert pcenter.solve(instance, 3, outliers=200, gap=0.1, threads=1).gap <= 0.1
     with pytest.raises(pcenter.PCenterError, match="too large for a proof"):
@@ -115,7 +128,7 @@ def test_relocation_shortens_a_farthest_first_start(kind):
         edges = [(u, v, int(rng.integers(10, 99))) for u, v in ends if v % side or v - u > 1]
         instance = Instance.from_graph(edges, directed=False)
     forbidden = np.arange(0, instance.shape[1], 3)
-    native = Problem(instance, 9, control, forbidden=forbidden).native
+    native = Problem(instance, 9, control, Conditions(forbidden=forbidden)).native
     start = native.farthest_first(NO_SITES, 9, control)
     moved = native.relocate(start, 0, control)
     assert len(moved) <= 9

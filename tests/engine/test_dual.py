@@ -7,17 +7,18 @@ from unittest.mock import Mock
 import pytest
 
 from pcenter._engine import Outcome
-from pcenter._engine.dual import BranchingSearch
+from pcenter._engine.branching import BranchingSearch, BranchingTuning
 from pcenter._engine.schedule import Activity, work_until_closed
-from pcenter._parameters import PARAMETERS
 from pcenter._runtime.run import Run
 
 
 @pytest.mark.parametrize("can_branch", [True, False])
 def test_only_a_subproblem_that_the_prover_can_take_is_kept(can_branch):
-    subproblem = Mock(unit=1, promise=0.5, radius=1.1, is_outdated=False, can_branch=can_branch)
+    subproblem = Mock(
+        unit=1, proof_chance=0.5, radius=1.1, is_outdated=False, can_branch=can_branch
+    )
     subproblem.forecast = None
-    run = SimpleNamespace(lower_bound=1.0, radius=2.0, work=0, control=SimpleNamespace(threads=1))
+    run = SimpleNamespace(bound=1.0, value=2.0, work=0, control=SimpleNamespace(threads=1))
     rows = Mock(run=run)
     rows.ask.return_value = subproblem
     rows.settle.return_value = Outcome.OPEN
@@ -31,7 +32,7 @@ def test_only_a_subproblem_that_the_prover_can_take_is_kept(can_branch):
 def asked_radii(forecast, next_radius=lambda radius: radius, last=None):
     """Those of two turns between the bounds 1 and 2, if no tree ends."""
     run = Run(None, 1)
-    run.lower_bound, run.radius = 1.0, 2.0
+    run.bound, run.value = 1.0, 2.0
     rows = Mock(run=run, variant=Mock(p=20))
     rows.ask.side_effect = lambda radius: Mock(
         unit=1,
@@ -55,9 +56,9 @@ def test_a_tree_that_is_forecast_to_take_too_long_makes_way():
 
 def test_the_first_aim_is_a_tree_that_the_last_question_shows_to_be_affordable():
     (radius,) = asked_radii(1e8, last=Mock(radius=2.0, forecast=1e30))
-    work = 1e30 * (radius / 2) ** (20 * PARAMETERS.tree_exponent)
-    horizon = Run(None, 1).horizon(PARAMETERS.bound_horizon)
-    assert work == pytest.approx(PARAMETERS.aimed_share * horizon)
+    work = 1e30 * (radius / 2) ** (20 * BranchingTuning.tree_exponent)
+    horizon = Run(None, 1).horizon(BranchingTuning.bound_horizon)
+    assert work == pytest.approx(BranchingTuning.aimed_share * horizon)
 
 
 def test_a_question_that_was_given_up_is_not_begun_again():

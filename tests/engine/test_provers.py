@@ -6,9 +6,11 @@ import scipy.sparse
 
 import pcenter
 from pcenter import _native
-from pcenter._certificate import Part, Refutation, certify
+from pcenter._base.types import NO_SITES
+from pcenter._certificate import Part, Refutation
 from pcenter._engine import RecordedSteps
-from pcenter._model.problem import NO_SITES, Problem
+from pcenter._model.problem import Problem
+from pcenter._search.outcome import certify
 from pcenter._variants.cover import highs
 
 

@@ -3,6 +3,8 @@
 import numpy as np
 
 import pcenter
+from pcenter import _native
+from pcenter._search.checkpoint import file
 
 P = 7
 CONDITIONS = {
@@ -22,3 +24,9 @@ def assert_proven(result, D, radius):
     proven = pcenter.verify(D, result.certificate)
     assert (result.status, result.radius) == ("optimal", radius)
     assert (proven.optimal, proven.radius) == (True, radius)
+
+
+def trees(path):
+    """The unfinished covering questions in a checkpoint."""
+    saved = file.read(path)
+    return [] if saved is None else list(saved[1].read(_native.Question.load))

@@ -15,10 +15,11 @@ import scipy.sparse
 
 import pcenter
 from pcenter import _native
+from pcenter._model.conditions import RULES, Conditions
 from pcenter._model.problem import Problem
 from pcenter._runtime.run import Run
 from pcenter._search.checkpoint import file
-from tests.long_runs.cases import CONDITIONS, P, assert_proven, matrix
+from tests.long_runs.cases import CONDITIONS, P, assert_proven, matrix, trees
 
 
 @pytest.fixture
@@ -31,8 +32,8 @@ def copies(eager, monkeypatch, tmp_path):
     """Every file that is saved, as a kill just after it would have left it."""
     saved, write = [], file.write
 
-    def write_and_copy(path, state):
-        write(path, state)
+    def write_and_copy(path, *content):
+        write(path, *content)
         if not os.fspath(path).endswith("copy"):
             saved.append(shutil.copy(path, tmp_path / f"{len(saved)}.copy"))
 
@@ -51,7 +52,7 @@ def test_a_run_goes_on_from_any_save(copies, path, name):
     assert_proven(pcenter.solve(D, P, checkpoint=path, **given), D, radius)
     assert len(copies) > 5
     for copy in some(copies, 6):
-        state = file.read(copy)
+        state, _ = file.read(copy)
         result = pcenter.solve(D, P, checkpoint=copy, seed=1, **given)
         assert_proven(result, D, radius)
         assert result.stats.history[-1].lower_bound >= state.lower_bound
@@ -59,8 +60,8 @@ def test_a_run_goes_on_from_any_save(copies, path, name):
 
 def test_the_closed_part_of_a_tree_is_not_searched_again(copies, path):
     whole = pcenter.solve(matrix(), P, checkpoint=path, threads=1)
-    late = [copy for copy in copies if file.read(copy).questions][-1]
-    closed = max(question.progress or 0 for question in file.read(late).questions)
+    late = [copy for copy in copies if trees(copy)][-1]
+    closed = max(question.progress or 0 for question in trees(late))
     rest = pcenter.solve(matrix(), P, checkpoint=late, threads=1)
     assert (rest.status, rest.radius) == ("optimal", whole.radius)
     assert closed > 0.5
@@ -72,23 +73,23 @@ def test_a_save_keeps_the_subtrees_that_workers_hold(copies, path):
     with ThreadPoolExecutor(2) as pool:
         whole = pcenter.solve(D, P, checkpoint=path, executor=pool, certificate=True)
     assert whole.stats.counters["tasks"] > 3
-    for copy in some([copy for copy in copies if file.read(copy).questions], 6):
+    for copy in some([copy for copy in copies if trees(copy)], 6):
         assert_proven(pcenter.solve(D, P, checkpoint=copy, certificate=True), D, whole.radius)
 
 
 KILLED = """
 import sys, pcenter
-from pcenter._parameters import PARAMETERS, SAVING
+from pcenter._runtime.run import RunTuning
+from pcenter._search.checkpoint.checkpoint import SavingTuning
 from tests.long_runs.cases import P, matrix
-PARAMETERS.longest_slice, SAVING.least_seconds, SAVING.share = 1_000_000, 0, 0.9
+RunTuning.longest_slice, SavingTuning.least_seconds, SavingTuning.share = 1_000_000, 0, 0.9
 pcenter.solve(matrix(size=110), P, checkpoint=sys.argv[1], certificate=True, threads=1)
 """
 
 
 def test_a_process_that_is_killed(path):
     def has_tree():
-        state = file.read(path)
-        return state and any(question.progress for question in state.questions)
+        return any(question.progress for question in trees(path))
 
     with subprocess.Popen([sys.executable, "-c", KILLED, path]) as process:
         while not has_tree():
@@ -184,6 +185,27 @@ def test_another_question_is_refused(path, saved, key, value):
     pcenter.solve(**given)
     with pytest.raises(pcenter.InputError, match=f"another question: its {key} differs"):
         pcenter.solve(**{**given, key: value})
+    path.unlink()
+    pcenter.solve(**{**given, key: value})
+    with pytest.raises(pcenter.InputError, match=f"another question: its {key} differs"):
+        pcenter.solve(**given)
+
+
+def test_a_later_condition_counts_only_where_it_is_used(path, monkeypatch):
+    def solve(budget):
+        with monkeypatch.context() as patch:
+            patch.setitem(RULES, "budget", RULES["weights"])
+            patch.setattr(Conditions, "budget", budget, raising=False)
+            return pcenter.solve(matrix(size=9), 2, checkpoint=path)
+
+    pcenter.solve(matrix(size=9), 2, checkpoint=path)
+    assert solve(None).stats.counters.get("rounds", 0) == 0
+    with pytest.raises(pcenter.InputError, match="its budget differs"):
+        solve(5.0)
+    path.unlink()
+    solve(5.0)
+    with pytest.raises(pcenter.InputError, match="its budget differs"):
+        pcenter.solve(matrix(size=9), 2, checkpoint=path)
 
 
 @pytest.mark.parametrize("certify", [False, True])
@@ -195,7 +217,7 @@ def test_a_certificate_is_asked_for_in_every_run_or_in_none(path, certify):
 
 def test_damage_is_refused_wherever_it_is(copies, path):
     pcenter.solve(matrix(), P, checkpoint=path, certificate=True)
-    whole = [copy for copy in copies if file.read(copy).questions][-1].read_bytes()
+    whole = [copy for copy in copies if trees(copy)][-1].read_bytes()
     rng = np.random.default_rng(0)
     for at in [*range(1, 30), *rng.integers(1, len(whole), 100), len(whole) - 1]:
         flipped = bytes([whole[at] ^ 1 << rng.integers(8)])
@@ -241,7 +263,7 @@ def test_short_runs_keep_both_their_trees(path):
     best = pcenter.solve(points, 100, gap=0.045, threads=1, checkpoint=path)
     run = Run(None, 1)
     problem = Problem(points, 100, run.control)
-    state = file.read(path)
+    state, _ = file.read(path)
     clients = np.arange(2500)
     master = _native.Master(problem.native, 100, state.centers, clients, 0, run.control)
     radii = [math.nextafter(best.radius, 0), (best.radius + best.lower_bound) / 2]
@@ -252,5 +274,5 @@ def test_short_runs_keep_both_their_trees(path):
     for limit in (0, 0.5):
         result = pcenter.solve(points, 100, time_limit=limit, checkpoint=path)
         is_open = [result.lower_bound <= radius < result.radius for radius in radii]
-        kept = [question.radius for question in file.read(path).questions]
+        kept = [question.radius for question in trees(path)]
         assert [radius in kept for radius in radii] == is_open

@@ -12,7 +12,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 import pytest
 
 import pcenter
-from pcenter._parameters import SHARING
+from pcenter._runtime.dispatch import SharingTuning
 from pcenter._variants.cover import CoverSubproblem
 from tests.executors import Crashing, Stalled, dask_client
 from tests.long_runs.cases import CONDITIONS, P, assert_proven, matrix
@@ -88,7 +88,7 @@ def test_a_failed_task_costs_only_its_own_work():
 
 
 def test_an_executor_that_never_answers(monkeypatch):
-    monkeypatch.setattr(SHARING, "silent_seconds", 0.05)
+    monkeypatch.setattr(SharingTuning, "silent_seconds", 0.05)
     executor = Stalled()
     assert "tasks" not in solve_on(executor)
     assert executor.futures
@@ -97,8 +97,8 @@ def test_an_executor_that_never_answers(monkeypatch):
 
 def endless(call, executor, monkeypatch):
     """Starts tasks that would run for hours, and presses Ctrl-C."""
-    monkeypatch.setattr(SHARING, "shortest_task", 1e13)
-    monkeypatch.setattr(SHARING, "longest_task", 1e13)
+    monkeypatch.setattr(SharingTuning, "shortest_task", 1e13)
+    monkeypatch.setattr(SharingTuning, "longest_task", 1e13)
     D, watched = matrix(size=300), Watched(executor)
     with pytest.raises(pcenter.Interrupted):
         call(D, watched)

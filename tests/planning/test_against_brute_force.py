@@ -8,11 +8,14 @@ import pytest
 import pcenter
 from pcenter import _native
 from pcenter._engine import Outcome
+from pcenter._engine.dual import LpTuning
+from pcenter._engine.strides import DualTuning
+from pcenter._model.conditions import Conditions
 from pcenter._model.problem import Problem
-from pcenter._parameters import PARAMETERS
 from pcenter._variants.mean import TieBreak
 from pcenter._variants.outliers import Outliers
 from pcenter._variants.outliers.subproblem import PartialSubproblem
+from pcenter._variants.outliers.witnesses import PartialWitnessTuning
 from tests.planning.reference import best, check, choices, measure, random_case
 
 
@@ -55,7 +58,7 @@ def test_the_proof_alone_finds_the_least_mean(monkeypatch):
             (sites for sites in choices(D, p, **given) if measure(D, sites, **given)[0] == radius),
             key=lambda sites: measure(D, sites, **given)[1],
         )
-        self.mean = math.inf
+        self.mean.value = math.inf
         self._consider(np.array(sites))
         return prove(self, radius)
 
@@ -82,12 +85,12 @@ def test_the_proof_alone_finds_the_least_mean(monkeypatch):
 
 @pytest.mark.parametrize("pairs", [1 << 28, 16], ids=["witnesses", "groups"])
 def test_bounds_from_some_of_the_clients_hold_for_all(monkeypatch, pairs):
-    monkeypatch.setattr(PARAMETERS, "few_pairs", 0)
-    monkeypatch.setattr(PARAMETERS, "ungrouped_pairs", pairs)
+    monkeypatch.setattr(PartialWitnessTuning, "few_pairs", 0)
+    monkeypatch.setattr(PartialWitnessTuning, "ungrouped_pairs", pairs)
     # Poor solutions, so that a false bound is not simply capped by an optimal radius.
     monkeypatch.setattr(Outliers, "can_improve", False)
-    monkeypatch.setattr(PARAMETERS, "dual_delay", 0)
-    monkeypatch.setattr(PARAMETERS, "first_bound_delay", 0)
+    monkeypatch.setattr(DualTuning, "dual_delay", 0)
+    monkeypatch.setattr(LpTuning, "first_bound_delay", 0)
     for seed in range(120):
         solves_right(*random_case(seed, outliers=True, most_clients=30), certificate=True)
 
@@ -117,7 +120,7 @@ def test_any_start_gives_true_verdicts_on_either_side_of_the_optimum(base):
         demand = base + rng.integers(1, 9, len(D)).astype(float)
         allowed = base * int(rng.integers(1, 5)) + int(rng.integers(1, 20))
         problem = Problem(
-            pcenter.Instance.from_matrix(D), p, control, demand=demand, outliers=allowed
+            pcenter.Instance.from_matrix(D), p, control, Conditions(demand=demand, outliers=allowed)
         )
         nearest = D[:, list(choices(D, p))].min(axis=2)
         order = np.argsort(-nearest, axis=0)
@@ -214,7 +217,7 @@ def test_the_tree_proves_that_the_fixed_sites_alone_do_no_better():
 def test_the_tree_accepts_witnesses_that_need_no_site():
     """A fixed site serves one and the other may be left out, so the question has no columns."""
     control, instance = _native.Control(None, 1), pcenter.Instance.from_matrix([[0, 9], [9, 9]])
-    problem = Problem(instance, 2, control, fixed=np.array([0]), outliers=1.0)
+    problem = Problem(instance, 2, control, Conditions(fixed=np.array([0]), outliers=1.0))
     question = _native.PartialCover(
         problem.native, problem.allowance, 1, np.arange(2), None, 1.0, control
     )

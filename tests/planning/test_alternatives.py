@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 import pcenter
-from pcenter._parameters import ALTERNATIVES
+from pcenter._planning.alternatives.diversity import DiversityTuning
+from pcenter._planning.alternatives.pool import PoolTuning
 from tests.planning import reference, test_capacity, test_multicover
+from tests.tuning import tune
 
 
 def plain(seed, outliers=False):
@@ -80,8 +82,8 @@ def check_claims(plans, radii):
 def route(request, monkeypatch):
     """Large instances go without the whole cover matrix, and have twins."""
     if request.param == "engine":
-        for name, value in {"most_pairs": -1, "twin_share": 0.7, "fewest_twins": 1}.items():
-            monkeypatch.setattr(ALTERNATIVES, name, value)
+        tune(monkeypatch, PoolTuning, most_pairs=-1)
+        tune(monkeypatch, DiversityTuning, twin_share=0.7, fewest_twins=1)
 
 
 @pytest.mark.parametrize("kind", KINDS)

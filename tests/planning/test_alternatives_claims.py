@@ -11,12 +11,14 @@ import pytest
 import pcenter
 from pcenter import InputError, _engine, _native
 from pcenter._engine import Outcome
+from pcenter._model.conditions import Conditions
 from pcenter._model.problem import Problem
-from pcenter._parameters import ALTERNATIVES, PARAMETERS
-from pcenter._planning.choosing import _Search
-from pcenter._planning.pool import Plan, Pool
-from pcenter._planning.proofs import exhaust
+from pcenter._planning.alternatives.choosing import TimeTuning, _Search
+from pcenter._planning.alternatives.diversity import DiversityTuning
+from pcenter._planning.alternatives.pool import Plan, Pool, PoolTuning
+from pcenter._planning.alternatives.proofs import exhaust
 from pcenter._search.method import Method
+from pcenter._variants.cover.incumbent import CoverTuning
 from tests.planning.test_alternatives import KINDS, cases, check_claims, route  # noqa: F401
 from tests.planning.test_kinds import instance_of
 from tests.planning.test_stopping import HARD, interrupted, is_true_to_its_centers
@@ -29,7 +31,7 @@ def feasible(kind, seeds):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("stop", [_native.Stopped, KeyboardInterrupt])
 def test_a_question_cut_short_is_no_proof(kind, stop, monkeypatch):
-    monkeypatch.setattr(ALTERNATIVES, "most_pairs", -1)
+    monkeypatch.setattr(PoolTuning, "most_pairs", -1)
     decide, unsettled = _engine.decide, 0
     for number, (instance, p, options, radii) in enumerate(feasible(kind, 60)):
         asked = itertools.count(-(number % 4))
@@ -54,7 +56,7 @@ def test_a_question_cut_short_is_no_proof(kind, stop, monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_question_left_open_is_no_proof(kind, monkeypatch):
     """Every question that may stay open does, and the others must put that right."""
-    monkeypatch.setattr(ALTERNATIVES, "most_pairs", -1)
+    monkeypatch.setattr(PoolTuning, "most_pairs", -1)
     decide = _engine.decide
 
     def failing(variant, run, radius, work):
@@ -69,7 +71,7 @@ def test_a_question_left_open_is_no_proof(kind, monkeypatch):
 
 def test_an_open_case_does_not_exhaust_the_plans(monkeypatch):
     monkeypatch.setattr(_engine, "decide", lambda *_: Outcome.OPEN)
-    monkeypatch.setattr(ALTERNATIVES, "most_revisited", 0)
+    monkeypatch.setattr(DiversityTuning, "most_revisited", 0)
     plans = pcenter.alternatives([[1, 1, 5]], 1, count=5)
     assert (len(plans), plans.exhaustive, plans.status) == (2, False, "time_limit")
 
@@ -82,9 +84,9 @@ def test_claims_hold_while_the_optimum_is_unproven(kind, gap, monkeypatch):
     apply, unproven = Method.apply, 0
 
     def early(self, problem, run, *arguments):
-        run.gap = gap
+        run.tolerance = gap
         apply(self, problem, run, *arguments)
-        run.lower_bound = min(run.lower_bound, (1 - gap / 2) * run.radius)
+        run.bound = min(run.bound, (1 - gap / 2) * run.value)
 
     monkeypatch.setattr(Method, "apply", early)
     for instance, p, options, radii in feasible(kind, 80):
@@ -102,7 +104,7 @@ def test_plans_beyond_the_true_limit_clear_no_site(monkeypatch):
         run.update_bound(99.0)
 
     monkeypatch.setattr(Method, "apply", early)
-    monkeypatch.setattr(ALTERNATIVES, "twin_share", 0)
+    monkeypatch.setattr(DiversityTuning, "twin_share", 0)
     plans = pcenter.alternatives([[104] * 9 + [100]], 1, count=2, within=0.03, threads=1)
     assert [plan.radius for plan in plans] == [104, 104]
     assert (plans.status, plans.essential, 9 in plans.unsettled) == ("time_limit", [], True)
@@ -112,7 +114,7 @@ def test_a_plan_that_a_falling_limit_drops_is_sought_again():
     """Every pair of sites has a radius of 1, but the first is known with a poor assignment."""
     how = Method(0.0, 1, 0)
     run, table = how.new_run(None), pcenter.Instance.from_matrix([[1, 9, 1, 1], [9, 1, 1, 1]])
-    pool = Pool(Problem(table, 2, run.control, capacity=np.ones(4)), how, within=0.0)
+    pool = Pool(Problem(table, 2, run.control, Conditions(capacity=np.ones(4))), how, within=0.0)
     pool.add(Plan(np.array([0, 1]), 9.0, np.array([1, 0])))
     assert exhaust(pool, run, count=99)
     assert [plan.radius for plan in pool.plans] == [1] * 6
@@ -139,7 +141,7 @@ def test_once_time_is_up_only_the_first_plans_are_described(monkeypatch):
 
     monkeypatch.setattr(_Search, "work", slow)
     plans = pcenter.alternatives([[2] * 29 + [1]], 1, count=50, within=1)
-    assert (len(plans), plans[0].centers) == (ALTERNATIVES.late_results, [29])
+    assert (len(plans), plans[0].centers) == (TimeTuning.late_results, [29])
     assert (plans.status, plans.exhaustive) == ("time_limit", False)
 
 
@@ -197,8 +199,8 @@ def test_kinds_of_data_agree_with_their_matrix(kind):
 
 
 def test_with_highs_and_with_all_clients_as_witnesses(monkeypatch):
-    monkeypatch.setattr(ALTERNATIVES, "most_pairs", -1)
-    monkeypatch.setattr(PARAMETERS, "all_clients_after", 0)
+    monkeypatch.setattr(PoolTuning, "most_pairs", -1)
+    monkeypatch.setattr(CoverTuning, "all_clients_after", 0)
     for instance, p, options, radii in feasible("plain", 30):
         plans = pcenter.alternatives(instance, p, prover="highs", **options)
         assert plans.status == "optimal"

@@ -10,15 +10,19 @@ import pytest
 import pcenter
 from pcenter import _native
 from pcenter._engine import Outcome
-from pcenter._model.conditions import conditions
+from pcenter._engine.primal import PrimalTuning
+from pcenter._model.conditions import Conditions
 from pcenter._model.loads import candidates
 from pcenter._model.problem import Problem
-from pcenter._parameters import CAPACITY, PARAMETERS
 from pcenter._runtime.run import Run
-from pcenter._variants.capacity.highs import PlanMilp
-from pcenter._variants.capacity.subproblem import CapacitySubproblem
+from pcenter._variants.capacity.coarse import CoarseTuning
+from pcenter._variants.capacity.highs import MilpTuning, PlanMilp
+from pcenter._variants.capacity.incumbent import CapacityTuning
+from pcenter._variants.capacity.subproblem import CapacitySubproblem, PlanTuning
+from pcenter._variants.capacity.variant import AskingTuning
 from tests.brute import random_matrix
 from tests.planning.reference import choices, random_conditions
+from tests.tuning import tune
 
 
 def exact(values):
@@ -123,12 +127,12 @@ def test_the_bounds_and_the_provers_need_no_search(monkeypatch, prover, patterns
     """A search that finds the optimum first would hide a false refutation."""
 
     def idle(question, work):
-        question._run.control.count(int(min(work, CAPACITY.longest_search)))
+        question._run.control.count(int(min(work, PlanTuning.longest_search)))
         return Outcome.OPEN
 
     monkeypatch.setattr(CapacitySubproblem, "search", idle)
-    monkeypatch.setattr(CAPACITY, "patterns_per_client", patterns)
-    monkeypatch.setattr(CAPACITY, "tree_trial", math.inf)
+    monkeypatch.setattr(MilpTuning, "patterns_per_client", patterns)
+    monkeypatch.setattr(PlanTuning, "tree_trial", math.inf)
     for seed in range(1000, 1120):
         D, p, given = random_case(seed + patterns)
         solve_and_check(D, D, p, given, threads=1 + seed % 2, prover=prover)
@@ -138,14 +142,14 @@ def test_the_bounds_and_the_provers_need_no_search(monkeypatch, prover, patterns
 def test_the_milp_is_right_on_either_side_of_the_optimum(monkeypatch, patterns):
     """The prices settle most small questions first, so this asks HiGHS directly. Prices at any
     stage of their ascent may rule patterns out."""
-    monkeypatch.setattr(CAPACITY, "patterns_per_client", patterns)
+    monkeypatch.setattr(MilpTuning, "patterns_per_client", patterns)
     answers = set()
     for seed in range(8000, 8080):
         D, p, given = random_case(seed)
         if (best := optimum(D, p, **given)) == math.inf:
             continue
         run, instance = Run(None, 1), pcenter.Instance.from_matrix(D)
-        problem = Problem(instance, p, run.control, **conditions(instance, **given))
+        problem = Problem(instance, p, run.control, Conditions.of(instance, given))
         for radius in {best, math.nextafter(best, 0)}:
             sites = problem.fixed, candidates(problem)
             reach = problem.capacities.reach(*sites, None, problem.free, radius, run.control)
@@ -161,10 +165,10 @@ def test_the_milp_is_right_on_either_side_of_the_optimum(monkeypatch, patterns):
 
 
 def test_groups_and_pools_prove_nothing(monkeypatch):
-    small = {"most_pairs": 1, "work_per_pair": 1e4, "large_cluster": 0, "pool_per_center": 1}
-    for name, value in {**small, "groups_per_center": (1, 2), "coarse_search": 1}.items():
-        monkeypatch.setattr(CAPACITY, name, value)
-    monkeypatch.setattr(PARAMETERS, "heuristic_lead", 1e5)
+    tune(monkeypatch, AskingTuning, most_pairs=1, work_per_pair=1e4)
+    tune(monkeypatch, CapacityTuning, large_cluster=0)
+    tune(monkeypatch, CoarseTuning, pool_per_center=1, groups_per_center=(1, 2), search=1)
+    monkeypatch.setattr(PrimalTuning, "heuristic_lead", 1e5)
     for seed in range(2000, 2080):
         D, p, given = random_case(seed)
         solve_and_check(D, D, p, given, threads=1)

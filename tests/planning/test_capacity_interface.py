@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import pcenter
-from pcenter._parameters import CAPACITY
+from pcenter._variants.capacity.subproblem import PlanTuning
 from tests.planning.test_capacity import check
 
 LINE = abs(np.subtract.outer([0.0, 1, 2, 10], [0.0, 1, 2, 10]))
@@ -93,7 +93,7 @@ def test_the_provers_agree_and_runs_repeat(monkeypatch, seed):
     first, second = (pcenter.solve(D, p, threads=1, prover="highs", **given) for _ in range(2))
     assert first.assignment.tolist() == second.assignment.tolist()
     assert first.stats.counters == second.stats.counters
-    monkeypatch.setattr(CAPACITY, "tree_trial", math.inf)
+    monkeypatch.setattr(PlanTuning, "tree_trial", math.inf)
     assert pcenter.solve(D, p, **given).lower_bound == first.radius == first.lower_bound
     for thread in threading.enumerate():
         if thread.name == "pcenter-highs":

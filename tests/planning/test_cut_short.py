@@ -8,6 +8,7 @@ import pytest
 
 import pcenter
 from pcenter import _native
+from pcenter._model.conditions import Conditions
 from pcenter._model.loads import candidates
 from pcenter._model.problem import Problem
 from pcenter._runtime.highs import Answer, Highs, Verdict
@@ -86,7 +87,7 @@ def silent_highs(monkeypatch):
 def test_an_unfinished_milp_refutes_no_plan():
     run = Run(None, 1)
     instance = pcenter.Instance.from_matrix(np.ones((4, 3)))
-    problem = Problem(instance, 2, run.control, capacity=np.full(3, 2.0))
+    problem = Problem(instance, 2, run.control, Conditions(capacity=np.full(3, 2.0)))
     reach = problem.capacities.reach(problem.fixed, candidates(problem), None, 2, 1.0, run.control)
     milp = PlanMilp(problem, run, reach, _native.KnapsackBound(reach, None))
     with pytest.raises(_native.Stopped):
@@ -96,7 +97,9 @@ def test_an_unfinished_milp_refutes_no_plan():
 @pytest.mark.usefixtures("silent_highs")
 def test_an_unfinished_milp_refutes_no_partial_cover():
     run = Run(None, 1)
-    problem = Problem(pcenter.Instance.from_matrix(1 - np.eye(3)), 2, run.control, outliers=1.0)
+    problem = Problem(
+        pcenter.Instance.from_matrix(1 - np.eye(3)), 2, run.control, Conditions(outliers=1.0)
+    )
     question = _native.PartialCover(
         problem.native, problem.allowance, 2, np.arange(3), None, 0.0, run.control
     )

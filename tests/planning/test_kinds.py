@@ -6,10 +6,10 @@ from scipy import optimize, sparse
 
 import pcenter
 from pcenter import _native
-from pcenter._parameters import PARAMETERS
-from pcenter._runtime.highs import Columns, Highs
+from pcenter._runtime.highs import Columns, Highs, one_row
 from pcenter._runtime.run import Run
-from pcenter._variants.outliers.budget import one_row, solve_within
+from pcenter._variants.outliers.budget import solve_within
+from pcenter._variants.outliers.witnesses import PartialWitnessTuning
 from tests.planning.reference import measure
 
 
@@ -50,7 +50,7 @@ def test_every_kind_agrees_with_its_matrix_and_a_plain_milp(kind, monkeypatch):
     D = instance.to_matrix()
     given = {"demand": rng.integers(1, 9, 90), "weights": rng.integers(2, 4, 90), "outliers": 25}
     plain = pcenter.solve(D, 4, fixed=[3], tie_break="mean", **given)
-    monkeypatch.setattr(PARAMETERS, "few_pairs", 0)
+    monkeypatch.setattr(PartialWitnessTuning, "few_pairs", 0)
     result = pcenter.solve(instance, 4, fixed=instance.sites[[3]], tie_break="mean", **given)
     assert (result.status, result.radius, result.tie_break) == ("optimal", plain.radius, "exact")
     assert result.mean_distance == pytest.approx(plain.mean_distance)

@@ -7,8 +7,8 @@ import pytest
 
 import pcenter
 from pcenter import _native
-from pcenter._parameters import PARAMETERS
 from pcenter._variants.mean import TieBreak
+from pcenter._variants.mean.mean import MeanTuning
 from tests.planning.reference import best, check, choices, measure, random_case, random_conditions
 
 
@@ -84,7 +84,7 @@ def test_the_bound_and_the_viable_sites_hold_after_every_turn(most_pairs, outlie
 @pytest.mark.parametrize("stored", [1 << 20, 0], ids=["tree", "core"])
 def test_results_bound_every_choice_within_their_radius(monkeypatch, stored):
     """With a gap, smaller radii exist, and with outliers they count other clients."""
-    monkeypatch.setattr(PARAMETERS, "tie_stored_pairs", stored)
+    monkeypatch.setattr(MeanTuning, "stored_pairs", stored)
     for D, p, given in cases(12):
         measured = [measure(D, sites, **given)[:2] for sites in choices(D, p, **given)]
         if min(measured)[0] < math.inf:
@@ -129,12 +129,12 @@ def test_a_run_cut_short_keeps_its_bound(monkeypatch):
     consider = TieBreak._consider
 
     def cancel_once_bounded(self, sites):
-        if self.lower_bound:
+        if self.mean.bound:
             self.run.control.cancel()
         return consider(self, sites)
 
     monkeypatch.setattr(TieBreak, "_consider", cancel_once_bounded)
-    monkeypatch.setattr(PARAMETERS, "tie_stored_pairs", 0)
+    monkeypatch.setattr(MeanTuning, "stored_pairs", 0)
     result = pcenter.solve(D, 8, demand=demand, tie_break="mean")
     assert result.tie_break == "heuristic"
     assert 0.3 * exact.mean_distance < result.mean_lower_bound <= exact.mean_distance

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import pcenter
-from pcenter._search.checkpoint import file
 from tests.long_runs import cases
+from tests.long_runs.cases import trees
 from tests.stored.samples import CERTIFIED, UNCERTIFIED, P, instances
 
 STORED = Path(__file__).with_name("checkpoint-1")
@@ -38,6 +38,6 @@ def test_a_finished_run_knows_its_question_and_keeps_its_proof(name, tmp_path):
 @pytest.mark.parametrize("name", ["plain", "backup"])
 def test_an_unfinished_tree_is_finished(name, tmp_path):
     D, given, path = cases.matrix(), cases.CONDITIONS[name], unpacked(f"tree-{name}", tmp_path)
-    assert any(0 < (question.progress or 0) < 1 for question in file.read(path).questions)
+    assert any(0 < (question.progress or 0) < 1 for question in trees(path))
     result = pcenter.solve(D, cases.P, checkpoint=path, certificate=True, **given)
     cases.assert_proven(result, D, pcenter.solve(D, cases.P, **given).radius)

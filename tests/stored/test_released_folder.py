@@ -68,7 +68,7 @@ def test_finished_runs_resume(name, tmp_path):
 def test_an_unfinished_tree_is_finished_and_its_proof_verifies(tmp_path):
     stored, instance = shared("released/47c380b/tree.checkpoint"), tsplib("u1817")
     path = released.copied(stored, tmp_path)
-    assert len(file.read(path).questions) == 2
+    assert file.read(path)[1].count == 2
     resume = functools.partial(pcenter.solve, instance, 50, checkpoint=path, certificate=True)
     assert resume(time_limit=0).lower_bound == released.header(stored)["lower_bound"]
     released.copied(stored, tmp_path)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError
+from .errors import InputError, bad_argument
 
 _MOST_THREADS = 256
 
@@ -19,7 +19,7 @@ def whole_number(name: str, value: object, least: int) -> int:
     if type(value) is int and value >= least:
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
+        raise bad_argument(name, f" must be an integer of at least {least}, not {value!r}")
     return int(value)
 
 
@@ -28,7 +28,7 @@ def non_negative(name: str, value: Any) -> float:
         isinstance(value, numbers.Real) and not isinstance(value, bool)
     )
     if not real or not value >= 0:
-        raise InputError(f"{name} must be a number of at least 0, not {value!r}")
+        raise bad_argument(name, f" must be a number of at least 0, not {value!r}")
     try:
         # Adding zero turns -0.0 into 0.0.
         return float(value) + 0.0
@@ -39,7 +39,7 @@ def non_negative(name: str, value: Any) -> float:
 def finite(name: str, value: object) -> float:
     number = non_negative(name, value)
     if number == math.inf:
-        raise InputError(f"{name} must be finite, not {value!r}")
+        raise bad_argument(name, f" must be finite, not {value!r}")
     return number
 
 
@@ -54,13 +54,13 @@ def seed(value: object) -> int:
 
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False, not {value!r}")
+        raise bad_argument(name, f" must be True or False, not {value!r}")
     return bool(value)
 
 
 def one_of(name: str, value: object, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+        raise bad_argument(name, f" must be one of {', '.join(map(repr, choices))}, not {value!r}")
     return value
 
 

@@ -3,13 +3,46 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
+
+_Error = TypeVar("_Error", bound="PCenterError")
+
+
+class Argument(NamedTuple):
+    """A keyword in a message, with its value if that matters. The command line shows its flag."""
+
+    name: str
+    value: object = None
+
+    @property
+    def choices(self) -> tuple[object, ...]:
+        return self.value if isinstance(self.value, tuple) else (self.value,)
+
+    def __str__(self) -> str:
+        if isinstance(self.value, str | tuple):
+            return f"{self.name}=" + " or ".join(f'"{choice}"' for choice in self.choices)
+        if isinstance(self.value, float):
+            return f"{self.name} = {self.value:g}"
+        return self.name if self.value is None else f"{self.name} = {self.value}"
 
 
 class PCenterError(Exception):
     """The base of pcenter's errors."""
 
     __module__ = "pcenter"
+    _parts: Sequence[object] = ()
+
+
+def worded(kind: type[_Error], *parts: object, **attributes: Any) -> _Error:
+    """An error that keeps the parts of its message, so that a caller can word them anew."""
+    error = kind("".join(map(str, parts)), **attributes)
+    error._parts = parts
+    return error
+
+
+def bad_argument(name: str, *fault: object) -> InputError:
+    """The message is the argument's name, and then the `fault`."""
+    return worded(InputError, Argument(name), *fault)
 
 
 class InputError(PCenterError, ValueError):

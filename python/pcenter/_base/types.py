@@ -10,3 +10,5 @@ Positions = NDArray[np.int64]
 Labels = NDArray[Any]
 Quota = tuple[Positions, int]
 """Some sites, and how many of them must open."""
+
+NO_SITES: Positions = np.empty(0, np.int64)

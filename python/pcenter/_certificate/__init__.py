@@ -1,6 +1,6 @@
 """Certificates and their checker. Nothing here imports a solver or search code."""
 
-from .certificate import Certificate, Part, Partial, Refutation, Step, Steps, certify
+from .certificate import Certificate, Part, Partial, Refutation, Step, Steps
 from .check import Proven, verify
 
 __all__ = [
@@ -11,6 +11,5 @@ __all__ = [
     "Refutation",
     "Step",
     "Steps",
-    "certify",
     "verify",
 ]

@@ -5,21 +5,15 @@ from __future__ import annotations
 import json
 import math
 import os
-import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import PCenterWarning
 from .._base.files import PathLike, replacing
 from .._base.types import Floats, Positions, Quota
-
-if TYPE_CHECKING:
-    from .._model.problem import Problem
 
 FORMAT = "pcenter-certificate"
 VERSION = 2
@@ -180,36 +174,3 @@ def _text(document: dict[str, Any]) -> Iterator[str]:
             yield ("," if count else "") + _encode(_step_to_list(step))
         yield "]}"
     yield "]}"
-
-
-def certify(
-    problem: Problem,
-    centers: Positions,
-    radius: float,
-    lower_bound: float,
-    refutation: Refutation | None,
-) -> Certificate:
-    """Gather a run's claims and their proof."""
-    refutation = refutation or Refutation(0.0, np.empty(0, np.int64), [])
-    if refutation.bound < lower_bound:
-        warnings.warn(
-            f"the proof of the lower bound {lower_bound} did not fit in the temporary folder, "
-            f"so the certificate proves only {refutation.bound}",
-            PCenterWarning,
-            stacklevel=5,
-        )
-    return Certificate(
-        _shape=problem.instance.shape,
-        _p=problem.p,
-        _centers=centers,
-        _radius=radius,
-        _fixed=problem.fixed,
-        _forbidden=problem.forbidden,
-        _weights=problem.weights,
-        _refutation=refutation,
-        _backup=problem.backup,
-        _exempt_centers=problem.own_sites is not None,
-        _quotas=problem.quotas,
-        _demand=problem.demand if problem.outliers else None,
-        _outliers=float(problem.outliers),
-    )

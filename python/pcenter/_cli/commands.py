@@ -17,6 +17,7 @@ from .._base.errors import CertificateError, InputError, Interrupted, PCenterErr
 from .._certificate.check import Proven, check
 from .._certificate.format.parse import loaded
 from .._certificate.veripb.files import file_names, write_veripb
+from .._model.conditions import RULES, Conditions
 from .._report import text
 from .._report.digest.comparison import Comparison
 from .._report.digest.plan import Context, Plan
@@ -83,21 +84,23 @@ def _answer(arguments: Namespace, console: Console) -> Exit:
     outputs = Outputs(arguments)
     reading = _read(arguments, console)
     keywords, asked = _keywords(arguments, reading), quotas.Quotas(arguments, reading)
-    if asked.pairs:
-        keywords["quotas"] = asked.pairs
+    given = {name: keywords[name] for name in RULES if name in keywords} | {"quotas": asked.pairs}
+    options = {name: value for name, value in keywords.items() if name not in RULES}
+    with asked.named_in_errors():
+        conditions = Conditions.of(reading.instance, given)
     # Every warning so far is about an input.
     doubts = list(console.warnings)
     arguments.unit = arguments.unit or reading.unit
     outputs.prepare(reading.instance, console)
     with console.live("measuring today's sites", getattr(arguments, "progress", None)):
         context = Context(
-            arguments.unit, doubts, asked.names, today.measure(arguments, reading, keywords)
+            arguments.unit, doubts, asked.names, today.measure(arguments, reading, conditions)
         )
     with CtrlC().handled() as ctrl_c:
         try:
             progress = getattr(arguments, "progress", None)
             with console.live("solving", progress), asked.named_in_errors():
-                answer = _ask(arguments, reading, keywords, console)
+                answer = _ask(arguments, reading, options | conditions.as_keywords(), console)
                 ctrl_c.hold()
         except Interrupted as stop:
             answer, ctrl_c.pressed = stop.result, True

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import warnings
 from collections.abc import Sequence
 
@@ -17,17 +16,7 @@ from .._base.errors import (
 from .._base.extras import MissingExtraError
 from .commands import COMMANDS, Exit
 from .console import Console
-from .parser import UsageError, build_parser
-
-_SETTING = re.compile(r'\b(method|prover|formulation|tie_break)="([\w\'-]+)"(?: or "([\w-]+)")?')
-_LEADING_KEYWORD = re.compile(
-    r"^(time_limit|tie_break|gap|threads|seed|initial|bounds|certificate|prover|formulation|fixed"
-    r"|forbidden|outliers|centers|radius|weights|demand|backup|exempt_centers|capacity"
-    r"|checkpoint|count|within)"
-    r"(?=:| must | needs | is | lists | has | of (?:client|site) )"
-)
-_REFUSED_KEYWORD = re.compile(r"(?<= is not supported with )(outliers|backup|capacity)$")
-_EQUATION = re.compile(r"(?:(?<=; )|(?<= but ))(backup|outliers) = (\S+)")
+from .parser import UsageError, build_parser, with_flags
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -59,13 +48,13 @@ def _run(argv: Sequence[str] | None, console: Console) -> int:
 
 def _explain(error: Exception, console: Console) -> Exit:
     if isinstance(error, InfeasibleError):
-        console.error(_EQUATION.sub(r"--\1 \2", str(error)), "infeasible")
+        console.error(with_flags(error), "infeasible")
         return Exit.REFUTED
     if isinstance(error, CertificateError):
         console.error(str(error), "rejected")
         return Exit.REFUTED
     if isinstance(error, InputError | MissingExtraError | UsageError):
-        console.error(_with_options(str(error)))
+        console.error(with_flags(error))
         return Exit.BAD_INPUT
     if isinstance(error, MemoryError):
         console.error("there is not enough memory for this instance")
@@ -75,15 +64,3 @@ def _explain(error: Exception, console: Console) -> Exit:
         console.error(f"{type(error).__name__}: {error}", "internal error")
         console.note("This is a bug in pcenter. PCENTER_TRACEBACK=1 shows where it happens.")
     return Exit.NO_ANSWER
-
-
-def _with_options(message: str) -> str:
-    """The library's messages name keywords, where a user of the command typed options."""
-
-    def option(match: re.Match[str]) -> str:
-        values = " or ".join(filter(None, match.groups()[1:]))
-        return f"--{match[1].replace('_', '-')} {values}".rstrip()
-
-    for pattern in (_SETTING, _LEADING_KEYWORD, _REFUSED_KEYWORD):
-        message = pattern.sub(option, message)
-    return message

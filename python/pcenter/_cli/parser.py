@@ -7,6 +7,8 @@ import difflib
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from .._base.errors import Argument
+from .._model.conditions import RULES
 from .._native import __version__
 from .._read import OPTIONS
 from . import values
@@ -79,10 +81,8 @@ _KEYWORDS: dict[str, dict[str, Any]] = {
     },
 }
 KEYWORDS = tuple(_KEYWORDS)
-_CONDITIONS = (
-    *("fixed", "forbidden", "demand", "weights", "outliers"),
-    *("backup", "exempt_centers", "capacity"),
-)
+_FLAGGED = (*KEYWORDS, "centers", "radius", "certificate")
+_CONDITIONS = [name for name in KEYWORDS if name in RULES]
 _SEARCH = ("time_limit", "gap", "threads", "seed", "prover")
 
 
@@ -209,6 +209,18 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def with_flags(error: Exception) -> str:
+    """The error's message, with flags where it names the library's keywords."""
+
+    def spelled(part: object) -> str:
+        if not isinstance(part, Argument) or part.name not in _FLAGGED:
+            return str(part)
+        choices = [f"{one:g}" if isinstance(one, float) else one for one in part.choices]
+        return _flag(part.name) + " or".join(f" {one}" for one in choices if one is not None)
+
+    return "".join(map(spelled, getattr(error, "_parts", ()))) or str(error)
 
 
 def _add_keywords(parser: argparse.ArgumentParser, title: str, *names: str) -> Any:

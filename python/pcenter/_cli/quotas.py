@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import re
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
 
 from .. import _read as _io
-from .._base.errors import InfeasibleError, InputError
+from .._base.errors import Argument, InfeasibleError, InputError
+from .._model.checks import QuotaName, UnmetQuota
 from .._report import text
 from . import values
 
@@ -68,20 +68,18 @@ class Quotas:
         try:
             yield
         except (InputError, InfeasibleError) as error:
-            if self.pairs:
-                error.args = (self._renamed(str(error)),)
+            parts = [self._named(part) for part in error._parts]
+            # The groups of one column share no site, so their quotas add up.
+            need, spec = self._largest_need
+            if any(part == Argument("p", p) for part in parts for p in range(need)):
+                parts.append(f"; --quotas {spec} alone takes {need} sites")
+            error._parts = parts
             raise
 
-    def _renamed(self, message: str) -> str:
-        if found := re.match(r"(centers: )?quotas\[(\d+)\]", message):
-            rest = message[found.end() :].replace("asks for 1 sites", "asks for 1 site", 1)
-            if found[1]:
-                rest = rest.replace("but has", "but --centers has", 1)
-            return self._mentions[int(found[2])] + rest
-        if " is not supported with " in message:
-            return re.sub(r"^quotas\b|\bquotas$", self._option, message)
-        # The groups of one column share no site, so their quotas add up.
-        need, spec = self._largest_need
-        if (found := re.match(r"no choice of p = (\d+) ", message)) and need > int(found[1]):
-            return f"{message}; --quotas {spec} alone takes {need} sites"
-        return message
+    def _named(self, part: object) -> object:
+        if isinstance(part, UnmetQuota):
+            asked = f"{self._mentions[part.number]} asks for {text.counted(part.least, 'site')}"
+            return f"{asked}, but {'--centers ' * (part.among == 'centers')}{part.shortfall}"
+        if isinstance(part, QuotaName):
+            return self._mentions[part.number]
+        return self._option if part == Argument("quotas") else part

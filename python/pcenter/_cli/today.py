@@ -4,34 +4,34 @@ from __future__ import annotations
 
 import math
 from argparse import Namespace
-from typing import Any
+from functools import partial
 
 import pcenter
 
 from .._base.errors import InfeasibleError, InputError
+from .._model.conditions import RULES, Conditions
 from .._read import Reading
 from .._report.digest.plan import Plan, Today
 from .._result import Status
 from . import values
 
-# Fixed and forbidden sites and quotas say what a plan may choose. Today's sites are as they are.
-_MEASURES = ("weights", "demand", "outliers", "backup", "exempt_centers", "threads")
 _NEAREST = "so each client is counted at its nearest"
 
 
-def measure(arguments: Namespace, reading: Reading, keywords: dict[str, Any]) -> Today | None:
+def measure(arguments: Namespace, reading: Reading, conditions: Conditions) -> Today | None:
     if arguments.compare is None:
         return None
     instance = reading.instance
     sites = values.labels("--compare", arguments.compare, instance._sites)
     if not len(instance._sites.select("--compare", sites)):
         raise InputError("--compare is empty: name the sites that are open today")
-    given = {name: keywords[name] for name in _MEASURES if name in keywords}
+    # Today's sites are as they are, whatever a plan may choose.
+    conditions = conditions.without(name for name, rule in RULES.items() if rule.limits_choice)
+    evaluate = partial(pcenter.evaluate, instance, sites, threads=arguments.threads)
     caveat = ""
-    if "capacity" in keywords:
-        limits: dict[str, Any] = {name: keywords.get(name) for name in ("capacity", "time_limit")}
+    if conditions.capacity is not None:
         try:
-            result = pcenter.evaluate(instance, sites, **given, **limits)
+            result = evaluate(time_limit=arguments.time_limit, **conditions.as_keywords())
         except InfeasibleError:
             caveat = f"its centers cannot serve everyone within their capacities, {_NEAREST}"
         else:
@@ -42,4 +42,5 @@ def measure(arguments: Namespace, reading: Reading, keywords: dict[str, Any]) ->
             caveat = (
                 f"time ran out before an assignment within the capacities was found, {_NEAREST}"
             )
-    return Today(Plan(pcenter.evaluate(instance, sites, **given), arguments.unit), caveat)
+    nearest = evaluate(**conditions.without(["capacity"]).as_keywords())
+    return Today(Plan(nearest, arguments.unit), caveat)

@@ -6,13 +6,20 @@ import threading
 
 import numpy as np
 
+from .._base.types import NO_SITES
 from .._instance import Instance
-from .._model.problem import NO_SITES, Problem
-from .._parameters import PARAMETERS
-from .._planning import evaluate
+from .._model.problem import Problem
+from .._planning.evaluation import evaluate
 from .._result import Result
 from .._search.method import Method
 from .._search.outcome import conclude
+
+
+class BriefTuning:
+    work: float = 2e9
+    """Steps for a fit without a time limit of its own: two to ten seconds on one core."""
+    seconds: float = 20
+    """The longest fit. Work is only looked at between turns, which can be long."""
 
 
 def solve_briefly(instance: Instance, p: int, gap: float, threads: int | None, seed: int) -> Result:
@@ -22,12 +29,12 @@ def solve_briefly(instance: Instance, p: int, gap: float, threads: int | None, s
     """
     how = Method(gap, threads, seed)
     run = how.new_run(None)
-    timer = threading.Timer(PARAMETERS.brief_seconds, run.control.cancel)
+    timer = threading.Timer(BriefTuning.seconds, run.control.cancel)
 
     def between_turns() -> None:
         if timer.ident is None:
             timer.start()
-        if run.work > PARAMETERS.brief_work:
+        if run.work > BriefTuning.work:
             run.control.cancel()
             run.control.check()
 

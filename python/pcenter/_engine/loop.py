@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
-from typing import Protocol
+from typing import BinaryIO, Protocol
 
 from .. import _native
 from .._base.types import Positions
-from .._parameters import PARAMETERS
 from .._runtime.run import Run
-from .dual import BranchingSearch, LpSearch
+from .branching import BranchingSearch
+from .dual import LpSearch
 from .primal import Heuristic, PrimalSearch, between
 from .rows import RowGeneration
 from .schedule import work_until_closed
-from .variant import Outcome, Subproblem, Variant
+from .variant import Outcome, Subproblem, Variant, Writer
+
+
+class UpperBoundTuning:
+    rounds: int = 200
+    """The most rounds for the upper bound of Ales and Elloumi's methods."""
+    search: float = 200
+    """Units of search in each round."""
 
 
 class RadiusSearch:
@@ -33,14 +41,12 @@ class RadiusSearch:
         """The subproblems that it means to go on with."""
         return [one for one in (self._primal.last, self._branching.begun) if one is not None]
 
-    def resume(self, subproblem: Subproblem) -> None:
-        """Go on with one that an earlier search left unfinished."""
-        if subproblem.is_outdated or subproblem.radius >= self._run.radius:
-            return
-        if self._rows.is_last(subproblem):
-            self._primal.resume(subproblem)
-        else:
-            self._branching.resume(subproblem)
+    def resume(self, subproblems: Iterator[Subproblem]) -> None:
+        """Go on with those that an earlier search left unfinished."""
+        for subproblem in subproblems:
+            if not subproblem.is_outdated and subproblem.radius < self._run.value:
+                is_last = self._rows.is_last(subproblem)
+                (self._primal if is_last else self._branching).resume(subproblem)
 
     def advance(self, work: float = math.inf) -> None:
         """Until the run is closed, or about `work` steps are done."""
@@ -54,13 +60,13 @@ class RadiusSearch:
 class Store(Protocol):
     """Where a run is saved."""
 
-    def begin(self) -> list[_native.Question]:
-        """Hand over the questions that were saved."""
+    def begin(self, load: Callable[[BinaryIO], Subproblem]) -> Iterator[Subproblem]:
+        """Hand over the subproblems that were saved."""
 
     @property
     def is_due(self) -> bool: ...
 
-    def save(self, questions: list[_native.Question]) -> None:
+    def save(self, writers: list[Writer]) -> None:
         """These, and what the run holds."""
 
 
@@ -70,8 +76,7 @@ def minimise_radius(variant: Variant, run: Run, store: Store | None = None) -> N
         search = RadiusSearch(variant, run)
         if store is None:
             return search.advance()
-        for subproblem in variant.load(store.begin()):
-            search.resume(subproblem)
+        search.resume(store.begin(variant.load))
 
         def save(is_last: bool = False) -> None:
             if is_last or store.is_due:
@@ -89,13 +94,13 @@ def minimise_radius(variant: Variant, run: Run, store: Store | None = None) -> N
 def upper_bound(variant: Variant, run: Run) -> None:
     """A short bisection by search alone. It updates the incumbent, and leaves the bound be."""
     rows = RowGeneration(variant, run, reports=False)
-    floor = run.lower_bound
-    for _ in range(PARAMETERS.upper_bound_rounds):
+    floor = run.bound
+    for _ in range(UpperBoundTuning.rounds):
         run.update_incumbent(variant.centers, variant.radius)
-        if floor >= run.radius:
+        if floor >= run.value:
             return
-        subproblem = rows.ask(between(floor, run.radius))
-        outcome = subproblem.search(PARAMETERS.upper_bound_search * subproblem.unit)
+        subproblem = rows.ask(between(floor, run.value))
+        outcome = subproblem.search(UpperBoundTuning.search * subproblem.unit)
         if rows.settle(subproblem, outcome) in (Outcome.OPEN, Outcome.REFUTED):
             floor = subproblem.next_radius()
 

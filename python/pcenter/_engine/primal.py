@@ -4,10 +4,28 @@ from __future__ import annotations
 
 import math
 
-from .._parameters import PARAMETERS
-from .rows import RowGeneration
+from .rows import PassTuning, RowGeneration
 from .schedule import Activity
 from .variant import Outcome, Subproblem
+
+
+class PrimalTuning:
+    """Activities share the work in proportion to their weights."""
+
+    primal_weight: float = 1
+    """The weight of the primal search while it does not gain."""
+    gaining_primal_weight: float = 3
+    """Its weight while it gains, or while its last question may well be refuted."""
+    heuristic_weight: float = 1
+    """The weight of the variant's heuristic while it does not gain."""
+    gaining_heuristic_weight: float = 5
+    """The heuristic's weight while it gains."""
+    heuristic_lead: float = 3e8
+    """A heuristic that is ready at the start gets this times its weight before any round."""
+    finest_stride: float = 0.003
+    """After a miss within this share of the radius, only the last question is left."""
+    geometric_ratio: float = 1e4
+    """Bounds that differ by more than this factor are bisected at their geometric mean."""
 
 
 def between(low: float, high: float) -> float:
@@ -15,7 +33,7 @@ def between(low: float, high: float) -> float:
     below = math.nextafter(high, 0)
     if high == math.inf:
         return below
-    if high > PARAMETERS.geometric_ratio * low > 0:
+    if high > PrimalTuning.geometric_ratio * low > 0:
         return min(below, math.sqrt(low) * math.sqrt(high))
     return min(below, low + (high - low) / 2)
 
@@ -30,7 +48,7 @@ class PrimalSearch(Activity):
         super().__init__(rows.run)
         self._rows = rows
         # Witnesses that are found for a poor incumbent only weigh later questions down.
-        self.clock = PARAMETERS.heuristic_lead if rows.variant.can_improve else 0
+        self.clock = PrimalTuning.heuristic_lead if rows.variant.can_improve else 0
         self._stride = math.inf
         self._effort = 1.0
         self._target: float | None = None
@@ -38,27 +56,29 @@ class PrimalSearch(Activity):
         """The incumbent's radius when the target was set."""
         self.last: Subproblem | None = None
         """The last question, once it is reached."""
-        self.foreseen_promise: float | None = None
+        self.foreseen_chance: float | None = None
         """That of the latest last question with a forecast."""
 
     def resume(self, last: Subproblem) -> None:
-        self.last, self._target, self._origin = last, last.radius, self._run.radius
+        self.last, self._target, self._origin = last, last.radius, self._run.value
         self._stride = 0
 
     @property
-    def promise(self) -> float:
+    def proof_chance(self) -> float:
         """From 0 to 1, how likely it looks that the run will soon end in a proof."""
-        return 0.0 if self.last is None else self.last.promise
+        return 0.0 if self.last is None else self.last.proof_chance
 
     @property
     def weight(self) -> float:
-        least, most = PARAMETERS.primal_weight, PARAMETERS.gaining_primal_weight
-        return most if self.is_gaining else min(least + (most - least) * 2 * self.promise, most)
+        least, most = PrimalTuning.primal_weight, PrimalTuning.gaining_primal_weight
+        return (
+            most if self.is_gaining else min(least + (most - least) * 2 * self.proof_chance, most)
+        )
 
     def step(self) -> None:
         rows, run = self._rows, self._run
-        if self._target is None or not run.lower_bound <= self._target < run.radius:
-            self.last, self._origin, self._target = None, run.radius, self._aim()
+        if self._target is None or not run.bound <= self._target < run.value:
+            self.last, self._origin, self._target = None, run.value, self._aim()
 
         subproblem = self.last
         if subproblem is None:
@@ -67,24 +87,24 @@ class PrimalSearch(Activity):
         else:
             outcome = rows.exact_pass(subproblem, self._effort)
             if subproblem.forecast is not None:
-                self.foreseen_promise = subproblem.promise
-            self._effort = min(self._effort * PARAMETERS.effort_growth, PARAMETERS.most_effort)
+                self.foreseen_chance = subproblem.proof_chance
+            self._effort = min(self._effort * PassTuning.effort_growth, PassTuning.most_effort)
 
         is_last = outcome is Outcome.OPEN and rows.is_last(subproblem)
         self.last = subproblem if is_last else None
         if is_last:
             return
         if outcome is Outcome.REACHED:
-            self._stride = 2 * (self._origin - run.radius)
-            self._effort = max(1, self._effort / PARAMETERS.effort_decay)
+            self._stride = 2 * (self._origin - run.value)
+            self._effort = max(1, self._effort / PassTuning.effort_decay)
         elif outcome is not Outcome.WIDENED:
-            self._stride = (run.radius - self._target) / 2
-            if outcome is Outcome.OPEN and self._stride < PARAMETERS.finest_stride * run.radius:
+            self._stride = (run.value - self._target) / 2
+            if outcome is Outcome.OPEN and self._stride < PrimalTuning.finest_stride * run.value:
                 self._stride = 0
             self._target = None
 
     def _aim(self) -> float:
-        low, high = self._run.lower_bound, self._run.radius
+        low, high = self._run.bound, self._run.value
         if self._stride >= high:
             return between(low, high)
         return min(max(between(low, high), high - self._stride), math.nextafter(high, 0))
@@ -102,8 +122,8 @@ class Heuristic(Activity):
         if not self._rows.variant.can_improve:
             return 0
         if self.is_gaining:
-            return PARAMETERS.gaining_heuristic_weight
-        return PARAMETERS.heuristic_weight * (1 - self._primal.promise)
+            return PrimalTuning.gaining_heuristic_weight
+        return PrimalTuning.heuristic_weight * (1 - self._primal.proof_chance)
 
     def step(self) -> None:
         with self._run.phase("improve"):

@@ -4,9 +4,29 @@ from __future__ import annotations
 
 import math
 
-from .._parameters import PARAMETERS
 from .._runtime.run import Run
 from .variant import Outcome, Subproblem, Variant
+
+
+class PassTuning:
+    """A *unit* is the work of a few passes over a subproblem. *Effort* multiplies it."""
+
+    first_search: float = 5
+    """Units of search before the bound is tried. Most covers are found at once."""
+    search: float = 20
+    """Units of search after the bound has failed."""
+    bound: float = 60
+    """Units for the LP bound."""
+    least_proof_share: float = 0.1
+    """The prover's work as a multiple of the search's, when a proof looks out of reach."""
+    most_proof_share: float = 8.1
+    """The prover's work as a multiple of the search's, when a proof looks certain."""
+    effort_growth: float = 1.5
+    """Each exact pass gets this many times the effort of the last."""
+    most_effort: float = 1e9
+    """Effort stops growing here: a variant that cuts its turns short gets thousands."""
+    effort_decay: float = 3
+    """A better solution divides the effort by this, since the next question may be easy."""
 
 
 class RowGeneration:
@@ -18,7 +38,7 @@ class RowGeneration:
         self.update_incumbent()
 
     def update_incumbent(self) -> None:
-        if self._reports and self.variant.radius < self.run.radius:
+        if self._reports and self.variant.radius < self.run.value:
             self.run.update_incumbent(self.variant.centers, self.variant.radius)
 
     def ask(self, radius: float, for_bound: bool = False) -> Subproblem:
@@ -31,8 +51,8 @@ class RowGeneration:
         """Whether refuting the subproblem would prove the incumbent optimal."""
         if subproblem.is_outdated:
             return False
-        just_below = math.nextafter(subproblem.radius, math.inf) >= self.run.radius
-        if just_below or subproblem.next_radius() >= self.run.radius:
+        just_below = math.nextafter(subproblem.radius, math.inf) >= self.run.value
+        if just_below or subproblem.next_radius() >= self.run.value:
             return True
         # Once stopped, `next_radius` answers too low, and a tree would be given up unsaved.
         self.run.control.check()
@@ -41,23 +61,23 @@ class RowGeneration:
     def heuristic_pass(self, subproblem: Subproblem, effort: float) -> Outcome:
         """Search, and failing that, try the LP bound and search some more."""
         work = effort * subproblem.unit
-        outcome = self.settle(subproblem, subproblem.search(PARAMETERS.first_search * work))
+        outcome = self.settle(subproblem, subproblem.search(PassTuning.first_search * work))
         if outcome is Outcome.OPEN and subproblem.may_refute:
-            outcome = self.settle(subproblem, subproblem.bound(PARAMETERS.bound * work))
+            outcome = self.settle(subproblem, subproblem.bound(PassTuning.bound * work))
         if outcome is Outcome.OPEN:
-            outcome = self.settle(subproblem, subproblem.search(PARAMETERS.search * work))
+            outcome = self.settle(subproblem, subproblem.search(PassTuning.search * work))
         return outcome
 
     def exact_pass(self, subproblem: Subproblem, effort: float) -> Outcome:
         """One turn each for the bound, the prover and search. Call it again with more effort."""
         work = effort * subproblem.unit
-        outcome = self.settle(subproblem, subproblem.bound(PARAMETERS.bound * work))
+        outcome = self.settle(subproblem, subproblem.bound(PassTuning.bound * work))
         if outcome is Outcome.OPEN:
-            least, most = PARAMETERS.least_proof_share, PARAMETERS.most_proof_share
-            share = least + (most - least) * subproblem.promise
-            outcome = self.settle(subproblem, subproblem.prove(share * PARAMETERS.search * work))
+            least, most = PassTuning.least_proof_share, PassTuning.most_proof_share
+            share = least + (most - least) * subproblem.proof_chance
+            outcome = self.settle(subproblem, subproblem.prove(share * PassTuning.search * work))
         if outcome is Outcome.OPEN:
-            outcome = self.settle(subproblem, subproblem.search(PARAMETERS.search * work))
+            outcome = self.settle(subproblem, subproblem.search(PassTuning.search * work))
         return outcome
 
     def decide(self, radius: float, work: float = math.inf) -> Outcome:
@@ -65,7 +85,7 @@ class RowGeneration:
         OPEN if about `work` steps do not tell."""
         run, effort = self.run, 1.0
         end = run.work + work
-        if run.lower_bound > radius:
+        if run.bound > radius:
             return Outcome.REFUTED
         while self.variant.radius > radius:
             if run.work > end:
@@ -74,10 +94,10 @@ class RowGeneration:
             outcome = self.heuristic_pass(subproblem, effort)
             while outcome is Outcome.OPEN and not subproblem.is_outdated and run.work <= end:
                 outcome = self.exact_pass(subproblem, effort)
-                effort = min(effort * PARAMETERS.effort_growth, PARAMETERS.most_effort)
+                effort = min(effort * PassTuning.effort_growth, PassTuning.most_effort)
             if outcome is Outcome.REFUTED:
                 return outcome
-            effort = max(1, effort / PARAMETERS.effort_decay)
+            effort = max(1, effort / PassTuning.effort_decay)
         return Outcome.REACHED
 
     def settle(self, subproblem: Subproblem, outcome: Outcome) -> Outcome:

@@ -5,8 +5,19 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 
-from .._parameters import PARAMETERS
 from .._runtime.run import Run
+from .._runtime.work import Work
+
+
+class ScheduleTuning:
+    least_gain: float = 0.03
+    """An activity has gained when it has closed this share of the gap."""
+    patience: float = 2.5
+    """It counts as gaining until its work is this many times that at its last gain."""
+    trial_work: float = 1e8
+    """Steps that an activity may spend without any gain."""
+    stride_growth: float = 1.5
+    """A search that has succeeded aims this many times as far."""
 
 
 class Activity(ABC):
@@ -30,17 +41,19 @@ class Activity(ABC):
 
     @property
     def is_gaining(self) -> bool:
-        return self._work <= PARAMETERS.patience * self._work_at_gain + PARAMETERS.trial_work
+        return (
+            self._work <= ScheduleTuning.patience * self._work_at_gain + ScheduleTuning.trial_work
+        )
 
     def take_turn(self, weight: float) -> None:
         run = self._run
-        before, gap = run.work, run.radius - run.lower_bound
+        before, gap = run.work, run.value - run.bound
         self.step()
-        work = run.work - before + PARAMETERS.turn_work
+        work = run.work - before + Work.turn
         self._work += work
         if gap < math.inf:
-            self._gain += 1 - (run.radius - run.lower_bound) / gap
-        if self._gain >= PARAMETERS.least_gain:
+            self._gain += 1 - (run.value - run.bound) / gap
+        if self._gain >= ScheduleTuning.least_gain:
             self._gain, self._work_at_gain = 0.0, self._work
         self.clock += work / weight
 

@@ -8,8 +8,22 @@ from typing import Any
 from .. import _native
 from .._base.types import Positions
 from .._certificate import Step
-from .._parameters import PARAMETERS
 from .._runtime.run import Run
+
+
+class TreeTuning:
+    large_tree: float = 3e8
+    """A tree that has taken so many steps is reported on, and shared with an executor."""
+    proof_horizon: float = 30
+    """A proof looks certain if it should take at most this times the work so far."""
+    chance_of_near: float = 0.5
+    """The chance of a proof across a small LP gap, until its tree can be judged."""
+    chance_of_stalled: float = 0.03
+    """The chance of a proof across a small LP gap, if none of its tree is closed."""
+    chance_per_progress: float = 20
+    """A tree that is a twentieth closed is very likely to be finished."""
+    search_before_highs: float = 18_000
+    """Units of search before HiGHS gets a question that is too large for a tree."""
 
 
 def branch(
@@ -30,8 +44,16 @@ def branch(
     return cover
 
 
+def chance_by_progress(is_near: bool, progress: float | None) -> float:
+    """A `Subproblem.proof_chance` for a tree without a forecast, whose LP gap `is_near` or not."""
+    if progress is None:
+        return TreeTuning.chance_of_near * is_near
+    gained = TreeTuning.chance_per_progress * progress
+    return min(1.0, TreeTuning.chance_of_stalled * is_near + gained)
+
+
 def _is_large(tree: _native.Tree) -> bool:
-    return tree.work >= PARAMETERS.large_tree and tree.progress is not None
+    return tree.work >= TreeTuning.large_tree and tree.progress is not None
 
 
 class RecordedSteps:

@@ -7,12 +7,15 @@ its reductions and its solutions: it may need a client covered twice, or keep an
 from __future__ import annotations
 
 import enum
-from collections.abc import Iterable
-from typing import Protocol
+from collections.abc import Callable
+from typing import BinaryIO, Protocol
 
-from .. import _native
+from .._base.errors import PCenterError
 from .._base.types import Positions
 from .._certificate import Refutation
+
+Writer = Callable[[BinaryIO], None]
+"""Writes one unfinished subproblem into a checkpoint."""
 
 
 class Outcome(enum.Enum):
@@ -54,7 +57,7 @@ class Subproblem(Protocol):
         """Whether `prove` makes headway in small turns."""
 
     @property
-    def promise(self) -> float:
+    def proof_chance(self) -> float:
         """From 0 to 1, how likely it looks that `prove` will refute it."""
 
     @property
@@ -111,11 +114,21 @@ class Variant(Protocol):
     def relaxation(self, radius: float) -> Subproblem:
         """For the dual search: its witnesses are chosen to give a bound."""
 
-    def save(self, unfinished: list[Subproblem]) -> list[_native.Question]:
-        """For a checkpoint: bring the run up to date, and give the questions that can be saved."""
+    def save(self, unfinished: list[Subproblem]) -> list[Writer]:
+        """For a checkpoint: bring the run up to date, and offer those that it can write."""
 
-    def load(self, questions: list[_native.Question]) -> Iterable[Subproblem]:
-        """The subproblems of what `save` gave."""
+    def load(self, file: BinaryIO) -> Subproblem:
+        """Read what one of those writers wrote."""
 
     def close(self) -> None:
         """Leave in the run what a later one can start from."""
+
+
+class SavesNoTrees:
+    """For a `Variant` whose trees start anew after a checkpoint."""
+
+    def save(self, unfinished: list[Subproblem]) -> list[Writer]:
+        return []
+
+    def load(self, file: BinaryIO) -> Subproblem:
+        raise PCenterError("internal error: a checkpoint holds a tree that its variant never saves")

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import InputError
+from .._base.errors import InputError, bad_argument, worded
 from .._base.types import Floats, Labels, Positions
 from .columns import as_numpy
 
@@ -95,7 +95,7 @@ class Axis:
 
             close = difflib.get_close_matches(str(label).casefold(), names, n=1, cutoff=0)
             hint = f"; the closest is {names[close[0]]!r}"
-        raise InputError(f"{argument}: there is no {self.noun} {label!r}{hint}")
+        raise bad_argument(argument, f": there is no {self.noun} {label!r}{hint}")
 
     def select(self, argument: str, chosen: Any) -> Positions:
         """The sorted positions of a collection of labels, or of a boolean mask."""
@@ -110,8 +110,8 @@ class Axis:
         items = list(chosen.values() if isinstance(chosen, Mapping) else chosen)
         if items and all(isinstance(item, bool | np.bool_) for item in items):
             if len(items) != self.size:
-                raise InputError(
-                    f"{argument} is a mask of {len(items)} values for {self.size} {self.noun}s"
+                raise bad_argument(
+                    argument, f" is a mask of {len(items)} values for {self.size} {self.noun}s"
                 )
             if keys is None:
                 return np.flatnonzero(items)
@@ -121,9 +121,10 @@ class Axis:
         positions = np.sort(np.array([self.locate(argument, item) for item in items], np.int64))
         repeats = self.at(positions[1:][positions[1:] == positions[:-1]]).tolist()
         if repeats:
-            raise InputError(
-                f"{argument} lists {self.noun} {repeats[0]!r} more than once "
-                "(it takes labels; a mask must be boolean)"
+            raise bad_argument(
+                argument,
+                f" lists {self.noun} {repeats[0]!r} more than once "
+                "(it takes labels; a mask must be boolean)",
             )
         return positions
 
@@ -142,14 +143,15 @@ class Axis:
         else:
             values = as_numpy(given)
         if values.ndim != 1:
-            raise InputError(
-                f"{argument} must be one number for each {self.noun}: a 1-D array in order, "
-                "or a mapping or Series by label"
+            raise bad_argument(
+                argument,
+                f" must be one number for each {self.noun}: a 1-D array in order, "
+                "or a mapping or Series by label",
             )
         if keys is not None:
             values = values[np.argsort(self._match(argument, keys))]
         if len(values) != self.size:
-            raise InputError(f"{argument} has {len(values)} values for {self.size} {self.noun}s")
+            raise bad_argument(argument, f" has {len(values)} values for {self.size} {self.noun}s")
         if as_printed and values.dtype.kind == "f" and values.itemsize < 8:
             values = values.astype(str).astype(np.float64)
         if values.dtype.kind in "biuf":
@@ -159,9 +161,10 @@ class Axis:
             amounts += 0.0
         wrong = np.flatnonzero(~((amounts >= 0) & (amounts <= most)))[:1]
         if len(wrong):
-            raise InputError(
-                f"{argument} of {self.noun} {self.at(wrong).tolist()[0]!r} must be a number "
-                f"from 0 to {most:g}, not {values[wrong].tolist()[0]!r}"
+            raise bad_argument(
+                argument,
+                f" of {self.noun} {self.at(wrong).tolist()[0]!r} must be a number "
+                f"from 0 to {most:g}, not {values[wrong].tolist()[0]!r}",
             )
         amounts.flags.writeable = False
         return amounts
@@ -172,12 +175,12 @@ class Axis:
             positions = np.array([self.locate(argument, key) for key in keys], np.int64)
         except InputError as error:
             hint = "it is matched by label; pass an array to go by order"
-            raise InputError(f"{error} ({hint})") from None
+            raise worded(InputError, *error._parts, f" ({hint})") from None
         counts = np.bincount(positions, minlength=self.size)
         for wrong, fault in ((counts > 1, "more than one value"), (counts == 0, "no value")):
             if wrong.any():
                 labels = list_labels(self.at(np.flatnonzero(wrong)).tolist())
-                raise InputError(f"{argument} has {fault} for {self.noun} {labels}")
+                raise bad_argument(argument, f" has {fault} for {self.noun} {labels}")
         return positions
 
     def __getstate__(self) -> dict[str, Any]:

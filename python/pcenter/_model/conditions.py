@@ -1,124 +1,171 @@
-"""The planner's conditions, checked: the keywords that `solve` shares with its relatives."""
+"""`Conditions`: what a planner may ask of a plan, and which reductions that leaves valid."""
 
 from __future__ import annotations
 
+import enum
 import inspect
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypedDict, TypeVar
 
 import numpy as np
 
-from .._base import arguments
-from .._base.errors import InputError
-from .._base.types import Floats, Positions, Quota
+from .._base.errors import InputError, PCenterError
+from .._base.types import NO_SITES, Floats, Positions, Quota
 from .._instance import Instance
-from .._instance.labels import list_labels
-from .._instance.own_sites import own_sites
+from . import checks
 
-_LARGEST_AMOUNT = 1e100
-MOST_BACKUP = 1000
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def conditions(
-    instance: Instance,
-    fixed: Any = (),
-    forbidden: Any = (),
-    weights: Any = None,
-    demand: Any = None,
-    outliers: Any = 0,
-    backup: Any = 0,
-    exempt_centers: Any = False,
-    quotas: Any = (),
-    capacity: Any = None,
-) -> dict[str, Any]:
-    """The planner's arguments, checked, as keywords for `Problem`."""
-    fixed = instance._sites.select("fixed", fixed)
-    forbidden = instance._sites.select("forbidden", forbidden)
-    refuse_forbidden(instance, "fixed", fixed, forbidden)
-    if len(forbidden) == instance.shape[1]:
-        raise InputError("forbidden names every site, so none can open")
-    if weights is not None:
-        weights = instance._clients.amounts("weights", weights, _LARGEST_AMOUNT)
-    if demand is not None:
-        demand = instance._clients.amounts("demand", demand, _LARGEST_AMOUNT, as_printed=True)
-        if not demand.any():
-            raise InputError("demand is 0 for every client")
-    backup = _backup(instance, backup)
-    own = own_sites(instance) if arguments.flag("exempt_centers", exempt_centers) else None
-    return {
-        "fixed": fixed,
-        "forbidden": forbidden,
-        "weights": weights,
-        "demand": demand,
-        "outliers": arguments.amount("outliers", outliers),
-        "backup": backup,
-        "own_sites": None if backup is None else own,
-        "quotas": _quotas(instance, quotas),
-        "capacity": _capacity(instance, capacity),
-    }
+class Reductions(enum.Flag):
+    """Steps that keep the optimum under some conditions, and give false answers under others."""
+
+    NONE = 0
+    SITE_DOMINANCE = enum.auto()
+    """A site may go if enough others each reach all its clients and count toward its quotas."""
+    CLIENT_DOMINANCE = enum.auto()
+    """A client may go if every plan that serves some other client serves it too."""
+    FOLDING = enum.auto()
+    """Fixed sites serve whom they reach, so they can be folded into the costs."""
+    COMPONENTS = enum.auto()
+    """Parts of the cover matrix that share no site can be solved apart."""
+    SPARE_CENTERS = enum.auto()
+    """A plan stays one when further sites open."""
+    ALL = SITE_DOMINANCE | CLIENT_DOMINANCE | FOLDING | COMPONENTS | SPARE_CENTERS
 
 
-_KEYWORDS = tuple(inspect.signature(conditions).parameters)[1:]
+@dataclass(frozen=True)
+class _Rule:
+    """What the package knows of one condition. Its defaults are the cautious ones."""
+
+    check: Callable[[Instance, Any], Any]
+    default: Any = None
+    """Of the keyword."""
+    keeps: Reductions = Reductions.NONE
+    needs_variant: bool = True
+    """Whether only a variant that names it can serve it. `Problem` sees to the others."""
+    limits_choice: bool = False
+    """Whether it says which sites may open, rather than how a choice is measured."""
 
 
-def conditions_among(instance: Instance, given: Mapping[str, Any]) -> dict[str, Any]:
-    """`conditions` for an entry point's ``locals()``, which must have every one of them."""
-    return conditions(instance, **{name: given[name] for name in _KEYWORDS})
+def _sites(name: str) -> _Rule:
+    def check(instance: Instance, given: Any) -> Positions:
+        return instance._sites.select(name, given)
+
+    return _Rule(check, (), Reductions.ALL, needs_variant=False, limits_choice=True)
 
 
-def refuse_forbidden(
-    instance: Instance, argument: str, sites: Positions, forbidden: Positions
-) -> None:
-    if len(sites) and len(forbidden):
-        both = instance._sites.at(np.intersect1d(sites, forbidden)).tolist()
-        if both:
-            raise InputError(f"these sites are both {argument} and forbidden: {list_labels(both)}")
+# The harder client may be the one that is left out, and all parts share the allowance.
+_WITH_OUTLIERS = Reductions.SITE_DOMINANCE | Reductions.FOLDING | Reductions.SPARE_CENTERS
+
+RULES = {
+    "fixed": _sites("fixed"),
+    "forbidden": _sites("forbidden"),
+    "weights": _Rule(checks.weights, None, Reductions.ALL, needs_variant=False),
+    "demand": _Rule(checks.demand, None, Reductions.ALL, needs_variant=False),
+    "outliers": _Rule(checks.outliers, 0, _WITH_OUTLIERS),
+    "backup": _Rule(checks.backup, 0, Reductions.ALL),
+    "exempt_centers": _Rule(checks.exempt_centers, False, Reductions.ALL, needs_variant=False),
+    "quotas": _Rule(checks.quotas, (), Reductions.ALL, limits_choice=True),
+    "capacity": _Rule(checks.capacity, None, Reductions.SPARE_CENTERS),
+}
 
 
-def _is_one_value(value: Any) -> bool:
-    return isinstance(value, str | bytes) or not np.iterable(value)
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """The keywords of `solve` that change the problem, checked. Sites and clients are positions."""
+
+    fixed: Positions = field(default_factory=NO_SITES.view)
+    forbidden: Positions = field(default_factory=NO_SITES.view)
+    weights: Floats | None = None
+    demand: Floats | None = None
+    outliers: float = 0.0
+    backup: Positions | None = None
+    exempt_centers: Positions | None = None
+    """The site that each client is, or -1."""
+    quotas: tuple[Quota, ...] = ()
+    capacity: Floats | None = None
+
+    @classmethod
+    def of(cls, instance: Instance, keywords: Mapping[str, Any]) -> Conditions:
+        """Check a public function's keywords, unless they are those of `as_keywords`."""
+        if isinstance(checked := keywords.get("_conditions"), cls):
+            return checked
+        for name in keywords.keys() - RULES.keys():
+            raise TypeError(f"got an unexpected keyword argument {name!r}")
+        given = {
+            name: rule.check(instance, keywords[name])
+            for name, rule in RULES.items()
+            if keywords.get(name, rule.default) is not rule.default
+        }
+        if given.get("backup") is None:
+            given.pop("exempt_centers", None)
+        conditions = cls(**given)
+        checks.refuse_forbidden(instance, "fixed", conditions.fixed, conditions.forbidden)
+        if len(conditions.forbidden) == instance.shape[1]:
+            raise InputError("forbidden names every site, so none can open")
+        return conditions
+
+    def as_keywords(self) -> dict[str, Any]:
+        """For a public function, which then takes them as they are."""
+        return {"_conditions": self} if self.in_use() else {}
+
+    def in_use(self) -> dict[str, Any]:
+        """Those that were given, by name."""
+        values = ((name, getattr(self, name)) for name in RULES)
+        return {
+            name: value
+            for name, value in values
+            if (value.size if isinstance(value, np.ndarray) else value)
+        }
+
+    @property
+    def extensions(self) -> list[str]:
+        """The names of those that take it beyond the plain cover."""
+        names = [name for name in self.in_use() if RULES[name].needs_variant]
+        return [name for name in names if name != "quotas" or any(k for _, k in self.quotas)]
+
+    @property
+    def is_multicover(self) -> bool:
+        """Whether some covering row may need more than one site, or is not a client's."""
+        return not {"backup", "quotas"}.isdisjoint(self.extensions)
+
+    def allow(self, reductions: Reductions) -> bool:
+        return all(reductions in RULES[name].keeps for name in self.in_use())
+
+    def require(self, reductions: Reductions) -> None:
+        """For code that is about to rely on these."""
+        if not self.allow(reductions):
+            raise PCenterError(f"internal error: {self.extensions} rule out {reductions}")
+
+    def without(self, names: Iterable[str]) -> Conditions:
+        unused = Conditions()
+        return replace(self, **{name: getattr(unused, name) for name in names})
 
 
-def _backup(instance: Instance, backup: Any) -> Positions | None:
-    """None if no client needs one."""
-    if backup is None:
-        return None
-    if _is_one_value(backup):
-        count = arguments.whole_number("backup", backup, 0)
-        if count > MOST_BACKUP:
-            raise InputError(f"backup must be at most {MOST_BACKUP}, not {count}")
-        return np.full(instance.shape[0], count, np.int64) if count else None
-    amounts = instance._clients.amounts("backup", backup, MOST_BACKUP)
-    for client in np.flatnonzero(amounts % 1)[:1]:
-        label = instance._clients.at(np.array([client])).tolist()[0]
-        raise InputError(f"backup of client {label!r} must be whole, not {amounts[client]:g}")
-    return amounts.astype(np.int64) if amounts.any() else None
+class Keywords(TypedDict, total=False):
+    """The conditions as users give them, for type checkers."""
+
+    fixed: Any
+    forbidden: Any
+    weights: Any
+    demand: Any
+    outliers: float
+    backup: Any
+    exempt_centers: bool
+    quotas: Iterable[tuple[Any, int]]
+    capacity: Any
 
 
-def _quotas(instance: Instance, quotas: Any) -> tuple[Quota, ...]:
-    form = "quotas must be pairs (sites, k), such as [(['A', 'B', 'C'], 2)]"
-    if quotas is None:
-        return ()
-    if _is_one_value(quotas) or isinstance(quotas, Mapping):
-        raise InputError(f"{form}, not {type(quotas).__name__}")
-    checked = []
-    quotas = list(quotas)
-    for number, quota in enumerate(quotas):
-        if not isinstance(quota, tuple | list) or len(quota) != 2:
-            raise InputError(f"{form}, but quotas[{number}] is not a pair")
-    for number, quota in enumerate(quotas):
-        name = f"quotas[{number}]"
-        sites = instance._sites.select(name, quota[0])
-        least = arguments.whole_number(f"k of {name}", quota[1], 0)
-        if least > len(sites):
-            raise InputError(f"{name} asks for {least} sites, but names only {len(sites)}")
-        checked.append((sites, least))
-    return tuple(checked)
-
-
-def _capacity(instance: Instance, capacity: Any) -> Floats | None:
-    if capacity is None:
-        return None
-    if _is_one_value(capacity):
-        capacity = np.full(instance.shape[1], arguments.amount("capacity", capacity))
-    return instance._sites.amounts("capacity", capacity, _LARGEST_AMOUNT, as_printed=True)
+def takes_conditions(function: _Function) -> _Function:
+    """Spell ``**conditions`` out in the signature that `help` and the manual show."""
+    signature = inspect.signature(function)
+    own = list(signature.parameters.values())[:-1]
+    at = next((at for at, one in enumerate(own) if one.name == "tie_break"), len(own))
+    own[at:at] = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=rule.default)
+        for name, rule in RULES.items()
+    ]
+    function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
+    return function

@@ -14,14 +14,9 @@ from .. import _native
 from .._base.errors import InfeasibleError
 from .._base.types import Floats, Positions
 from .._instance.labels import list_labels
-from .._runtime.run import Run
 from .problem import Problem
 
 ANY_RADIUS = sys.float_info.max
-
-_GRACE_SECONDS = 0.05
-_GRACE_SHARE = 0.04
-"""Trips are shortened even after a deadline, for this long and this share of the run."""
 
 
 def capacities(problem: Problem) -> _native.Capacities:
@@ -46,40 +41,21 @@ def assigned_trips(
     return slots, capacities(problem).distances(assignment, control), loads
 
 
-def final_assignment(
-    problem: Problem, centers: Positions, assignment: Positions | None, run: Run
-) -> Positions | None:
-    """With clients at nearer centers where there is room. Without one, a greedy one if it works."""
-    if problem.capacities is None:
-        return None
-    seconds = run.control.remaining
-    if seconds is not None or run.interrupted:
-        grace = _GRACE_SECONDS + _GRACE_SHARE * run.seconds
-        seconds = _GRACE_SECONDS if run.interrupted else max(seconds or 0, grace)
-    control = _native.Control(seconds, run.control.threads)
-    if assignment is None:
-        assignment = problem.capacities.greedy(centers, control)
-    radius = float(assigned_costs(problem, assignment, control).max())
-    if radius == math.inf:
-        return None
-    return problem.capacities.shorten(assignment, centers, radius, control)
-
-
 def candidates(problem: Problem) -> Positions:
     """The sites that may open besides the fixed ones, the largest first."""
-    assert problem.capacity is not None
+    assert problem.conditions.capacity is not None
     sites = problem.usable()[: None if problem.free else 0]
-    return sites[np.argsort(-problem.capacity[sites], kind="stable")]
+    return sites[np.argsort(-problem.conditions.capacity[sites], kind="stable")]
 
 
 def obstacle(
     problem: Problem, control: _native.Control, radius: float = ANY_RADIUS
 ) -> InfeasibleError | None:
     """A plain reason why no plan reaches `radius`, if there is one."""
-    assert problem.capacity is not None
+    assert problem.conditions.capacity is not None
     amounts, others = capacities(problem), candidates(problem)
     largest = np.append(problem.fixed, others[: problem.free])
-    total, is_short = math.fsum(problem.capacity[largest]), not amounts.suffice(largest)
+    total, is_short = math.fsum(problem.conditions.capacity[largest]), not amounts.suffice(largest)
     if is_short and total < amounts.total_demand:
         return InfeasibleError(
             f"the total capacity is too small: {_sites(problem)} can serve at most "
@@ -112,7 +88,7 @@ def _cannot_pack(problem: Problem, radius: float) -> InfeasibleError:
 
 def _sites(problem: Problem) -> str:
     count = problem.free + len(problem.fixed)
-    if count == problem.instance.shape[1] - len(problem.forbidden):
+    if count == problem.instance.shape[1] - len(problem.conditions.forbidden):
         return "all usable sites together"
     return f"p = {count} sites" if problem.free else "the open sites"
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from .. import _native
-from .._base.errors import InfeasibleError
+from .._base.errors import Argument, InfeasibleError, worded
 from .._base.types import Floats, Labels, Positions, Quota
 from .._instance.labels import list_labels
+from .checks import UnmetQuota
 from .problem import Problem
 
 
@@ -30,11 +31,11 @@ class Backups:
 
 def find_backups(problem: Problem, centers: Positions, control: _native.Control) -> Backups:
     """`centers` are all open sites."""
-    assert problem.backup is not None
-    needed: Positions = problem.backup
-    if problem.own_sites is not None:
-        needed = np.where(np.isin(problem.own_sites, centers), 0, needed)
-    count = 1 + int(problem.backup.max())
+    assert problem.conditions.backup is not None
+    needed: Positions = problem.conditions.backup
+    if problem.conditions.exempt_centers is not None:
+        needed = np.where(np.isin(problem.conditions.exempt_centers, centers), 0, needed)
+    count = 1 + int(problem.conditions.backup.max())
     trips = problem.native.several_nearest(centers, count, control)
     slots, distances = trips[0].reshape(-1, count), trips[1].reshape(-1, count)
     nearest = slots[:, 0].copy(), distances[:, 0].copy()
@@ -49,11 +50,13 @@ def find_backups(problem: Problem, centers: Positions, control: _native.Control)
     return Backups(slots, labels, distances, costs, nearest)
 
 
-def unmet_quota(quotas: tuple[Quota, ...], sites: Positions) -> tuple[str, int] | None:
-    """What the first quota that `sites` miss asks for, in words, and how many of them it has."""
+def unmet_quota(
+    quotas: tuple[Quota, ...], sites: Positions, among: Literal["allowed", "centers"] = "centers"
+) -> UnmetQuota | None:
+    """The first quota that `sites` miss."""
     for number, (members, least) in enumerate(quotas):
         if (count := int(np.isin(members, sites).sum())) < least:
-            return f"quotas[{number}] asks for {least} sites", count
+            return UnmetQuota(number, least, count, among)
     return None
 
 
@@ -62,7 +65,9 @@ def least_for_quotas(problem: Problem) -> int:
     is_usable = np.zeros(problem.instance.shape[1], bool)
     is_usable[problem.usable()] = True
     is_taken, total = np.zeros_like(is_usable), 0
-    for sites, least in sorted(problem.quotas, key=lambda quota: len(quota[0]) / max(quota[1], 1)):
+    for sites, least in sorted(
+        problem.conditions.quotas, key=lambda quota: len(quota[0]) / max(quota[1], 1)
+    ):
         lack, sites = least - int(np.isin(sites, problem.fixed).sum()), sites[is_usable[sites]]
         if lack > 0 and not is_taken[sites].any():
             is_taken[sites], total = True, total + lack
@@ -70,20 +75,21 @@ def least_for_quotas(problem: Problem) -> int:
 
 
 def refuse_short_quotas(problem: Problem) -> None:
-    if unmet := unmet_quota(problem.quotas, np.append(problem.usable(), problem.fixed)):
-        asked, count = unmet
-        raise InfeasibleError(f"{asked}, but only {count} of its sites are not forbidden")
+    allowed = np.append(problem.usable(), problem.fixed)
+    if unmet := unmet_quota(problem.conditions.quotas, allowed, "allowed"):
+        raise worded(InfeasibleError, unmet)
 
 
-def shortfall(problem: Problem, stranded: list[Any]) -> str:
+def shortfall(problem: Problem, stranded: list[Any]) -> list[object]:
     """How "no p sites reach every client" goes on, with the reason if there is a simple one."""
-    message = "" if problem.backup is None else " with its backup"
-    if "quotas" in problem.extensions:
-        message += " and meets the quotas"
-    if problem.quotas and (least := least_for_quotas(problem)) > problem.free:
-        message += f"; some of them share no site, and take {least + len(problem.fixed)} centers"
+    backup, quotas = problem.conditions.backup, problem.conditions.quotas
+    parts: list[object] = [] if backup is None else [" with its backup"]
+    if "quotas" in problem.conditions.extensions:
+        parts += [" and meets the quotas"]
+    if quotas and (least := least_for_quotas(problem)) > problem.free:
+        parts += [f"; some of them share no site, and take {least + len(problem.fixed)} centers"]
     elif stranded:
-        message += f"; these clients reach too few usable sites: {list_labels(stranded)}"
-    elif problem.backup is not None and problem.p <= (most := int(problem.backup.max())):
-        message += f"; backup = {most} takes {most + 1} open sites"
-    return message
+        parts += [f"; these clients reach too few usable sites: {list_labels(stranded)}"]
+    elif backup is not None and problem.p <= (most := int(backup.max())):
+        parts += ["; ", Argument("backup", most), f" takes {most + 1} open sites"]
+    return parts

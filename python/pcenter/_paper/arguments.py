@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _native
 from .._base import arguments
-from .._base.errors import InputError
+from .._base.errors import bad_argument
 from .._instance import Instance, as_p
 
 MINIMISES_RANK = dict(_native.formulations())
@@ -31,11 +31,11 @@ def bound_pair(bounds: Any) -> tuple[float, float]:
     ordered = np.iterable(bounds) and not isinstance(bounds, str | bytes | Set | Mapping)
     pair = tuple(bounds) if ordered else ()
     if len(pair) != 2:
-        raise InputError(f"bounds must be a pair (lb, ub), not {bounds!r}")
+        raise bad_argument("bounds", f" must be a pair (lb, ub), not {bounds!r}")
     lower = arguments.finite("lb in bounds", pair[0])
     upper = arguments.non_negative("ub in bounds", pair[1])
     if lower > upper:
-        raise InputError(f"bounds must have lb <= ub, not ({lower!r}, {upper!r})")
+        raise bad_argument("bounds", f" must have lb <= ub, not ({lower!r}, {upper!r})")
     return lower, upper
 
 

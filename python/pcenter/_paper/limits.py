@@ -8,10 +8,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from .._base.errors import InputError
+from .._base.errors import Argument, InputError, worded
 
 _MOST_INDICES = 2**31 - 1
-_ADVICE = 'method="auto" needs no such model'
+_ADVICE = Argument("method", "auto"), " needs no such model"
 
 # Our arrays, and the copies that HiGHS makes to presolve and to factorise.
 _BYTES_PER_CELL = 40
@@ -66,9 +66,11 @@ def check_model(formulation: str, size: Size) -> None:
 
 def _check(what: str, indices: int, needed: int) -> None:
     if indices > _MOST_INDICES:
-        raise InputError(f"{what}, which is too large for 32-bit indices; {_ADVICE}")
+        raise worded(InputError, f"{what}, which is too large for 32-bit indices; ", *_ADVICE)
     if needed > memory():
-        raise InputError(
+        raise worded(
+            InputError,
             f"{what}, which is too large for memory (about {needed / 1e9:,.1f} GB "
-            f"of {memory() / 1e9:,.1f}); {_ADVICE}"
+            f"of {memory() / 1e9:,.1f}); ",
+            *_ADVICE,
         )

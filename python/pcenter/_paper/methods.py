@@ -15,8 +15,8 @@ import numpy as np
 
 from .. import _engine, _native
 from .._base.errors import PCenterError
-from .._base.types import Floats, Positions
-from .._model.problem import NO_SITES, Problem
+from .._base.types import NO_SITES, Floats, Positions
+from .._model.problem import Problem
 from .._runtime.highs import NO_HEURISTICS, Verdict
 from .._runtime.run import Run
 from .._variants.cover import Cover
@@ -39,19 +39,19 @@ def minimise_radius(
     name, (lower, upper) = formulation_name(formulation), bound_pair(bounds)
     if problem.free == 0:
         run.update_incumbent(NO_SITES, problem.radius(NO_SITES, run.control))
-        run.update_bound(run.radius)
+        run.update_bound(run.value)
         return
     limits.check_matrix(problem.instance.shape[0], len(problem.usable()))
     if bounds is None:
         with run.phase("upper bound"):
             _engine.upper_bound(Cover(problem, run, run.centers), run)
     with run.phase("ranking"):
-        matrix = _native.Ranked(problem.native, run.radius, run.control)
+        matrix = _native.Ranked(problem.native, run.value, run.control)
         run.update_bound(matrix.level(matrix.lb1(problem.free)))
 
     def solve_between(lower: float, upper: float, searched: bool) -> None:
-        upper = min(upper, run.radius)
-        if run.closed or lower > upper or upper < run.lower_bound:
+        upper = min(upper, run.value)
+        if run.closed or lower > upper or upper < run.bound:
             return
         window = Window(problem, run, name, matrix.clamp(lower, upper))
         if method == "two-step":
@@ -63,18 +63,18 @@ def minimise_radius(
 
     if bounds is not None:
         solve_between(lower, upper, searched=False)
-        if run.radius <= upper and not run.closed:
+        if run.value <= upper and not run.closed:
             # The radius reached the given lb, which nothing has proven: ask about the level below.
-            below = int(np.searchsorted(matrix.levels(), run.radius)) - 1
-            solve_between(matrix.level(below), run.radius, searched=True)
+            below = int(np.searchsorted(matrix.levels(), run.value)) - 1
+            solve_between(matrix.level(below), run.value, searched=True)
         if not run.closed:
             with run.phase("upper bound"):
                 _engine.upper_bound(Cover(problem, run, run.centers), run)
     # One pass closes the gap, unless tolerances let a model with large coefficients fall short.
     while not run.closed:
-        before = run.lower_bound, run.radius
+        before = run.bound, run.value
         solve_between(*before, searched=True)
-        if (run.lower_bound, run.radius) == before:
+        if (run.bound, run.value) == before:
             raise PCenterError(f'HiGHS cannot solve {name} precisely enough; use method="auto"')
 
 
@@ -96,7 +96,7 @@ class Window:
     def is_open(self) -> bool:
         ranked = self._ranked
         beyond = ranked.capped and self._lower >= ranked.level(ranked.top)
-        return not (self._run.closed or self._run.radius <= self._lower or beyond)
+        return not (self._run.closed or self._run.value <= self._lower or beyond)
 
     def _lift(self, rank: float) -> None:
         """Take a bound on the rank of the optimum. An infeasible model gives infinity."""
@@ -129,17 +129,17 @@ class Window:
         """Alternate dominance and bounds until neither gains."""
         run, p = self._run, self._problem.free
         while self.is_open:
-            before = self._lower, run.radius
+            before = self._lower, run.value
             self._ranked = self._ranked.clamp(*before).reduce(run.control)
             self._lift(self._ranked.lb1(p))
             self._offer(self._ranked.ub1(p, run.control)[1])
-            if (self._lower, run.radius) == before:
+            if (self._lower, run.value) == before:
                 return
 
     def _relax(self) -> None:
         run = self._run
         # Past this rank the best solution is proven, and more rows would add nothing.
-        last = int(np.searchsorted(self._ranked.levels(), run.radius)) - 1
+        last = int(np.searchsorted(self._ranked.levels(), run.value)) - 1
         with self._program("lp") as (program, record):
             relaxation = program.relax(last + _CLEARLY_ABOVE)
             record.update(value=self._as_distance(relaxation.value), rows_used=relaxation.rows)
@@ -198,7 +198,7 @@ class Window:
         try:
             yield program, record
         finally:
-            record.update(lower_bound=run.lower_bound, seconds=run.seconds - start)
+            record.update(lower_bound=run.bound, seconds=run.seconds - start)
 
     def _as_distance(self, rank: float) -> float | None:
         if rank == math.inf:

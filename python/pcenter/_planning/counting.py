@@ -3,29 +3,37 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import _engine, _native
 from .._base import arguments
 from .._base.errors import InfeasibleError, Interrupted, PCenterError
-from .._base.types import Floats, Labels, Positions
+from .._base.types import NO_SITES, Floats, Labels, Positions
 from .._instance import as_instance
 from .._instance.labels import list_labels
-from .._model.conditions import conditions_among
-from .._model.loads import assigned_costs, candidates, final_assignment, obstacle, overload
+from .._model.conditions import Conditions, Keywords, takes_conditions
+from .._model.loads import assigned_costs, candidates, obstacle, overload
 from .._model.multicover import refuse_short_quotas
-from .._model.problem import NO_SITES, Problem
-from .._parameters import PARAMETERS
+from .._model.problem import Problem
 from .._result import Result, Status
+from .._runtime.objective import COUNT
 from .._runtime.run import Run
 from .._search.method import Method
-from .._search.outcome import describe
+from .._search.outcome import describe, final_assignment
 from .._stats import Stats, combine, relative_gap
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class CountTuning:
+    first_count_share: float = 1 / 16
+    """The share of a time limit for one count, until only hard counts are left."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -154,6 +162,7 @@ class MinCentersResult:
         )
 
 
+@takes_conditions
 def min_centers(
     instance: Any,
     radius: float,
@@ -163,15 +172,7 @@ def min_centers(
     threads: int | None = None,
     seed: int = 0,
     prover: str = "auto",
-    fixed: Any = (),
-    forbidden: Any = (),
-    weights: Any = None,
-    demand: Any = None,
-    outliers: float = 0,
-    backup: Any = 0,
-    exempt_centers: bool = False,
-    quotas: Iterable[tuple[Any, int]] = (),
-    capacity: Any = None,
+    **conditions: Unpack[Keywords],
 ) -> MinCentersResult:
     """Open as few sites as put every client within `radius`.
 
@@ -202,97 +203,97 @@ def min_centers(
     MinCentersResult(status='optimal', p=1, lower_bound=1, radius=5.0, centers=[1])
     """
     how = Method(gap, threads, seed, prover=prover)
-    clock = how.new_run(arguments.seconds(time_limit))
+    overall = how.new_run(arguments.seconds(time_limit), objective=COUNT)
     radius = arguments.finite("radius", radius)
     instance = as_instance(instance)
-    given = conditions_among(instance, locals())
-    problem = Problem(instance, instance.shape[1], clock.control, **given)
-    how.check(problem)
-    search = _Search(problem, radius, how, clock)
+    how.check(given := Conditions.of(instance, conditions))
+    problem = Problem(instance, instance.shape[1], overall.control, given)
+    search = _Search(problem, radius, how, overall)
     try:
         search.narrow()
     except KeyboardInterrupt:
-        clock.interrupted = True
+        overall.interrupted = True
 
     centers = np.sort(np.concatenate([search.centers, problem.fixed]))
-    plan = final_assignment(problem, centers, search.assignment, clock)
-    if plan is not None and assigned_costs(problem, plan, clock.control).max() > radius:
+    plan = final_assignment(problem, centers, overall.assignment, overall)
+    if plan is not None and assigned_costs(problem, plan, overall.control).max() > radius:
         plan = None
-    fields = describe(problem.with_p(len(centers)), centers, clock.control, plan)
-    status = Status.INTERRUPTED if clock.interrupted else Status.TIME_LIMIT
-    if search.closed:
-        status = Status.OPTIMAL if search.least == len(search.centers) else Status.GAP_LIMIT
-    stats = replace(combine("min-centers", clock.seconds, search.stats), history=[])
+    fields = describe(problem.with_p(len(centers)), centers, overall.control, plan)
+    stats = replace(combine("min-centers", overall.seconds, search.stats), history=[])
     result = MinCentersResult(
-        status=status,
+        status=overall.status,
         p=len(centers),
-        lower_bound=search.least + len(problem.fixed),
+        lower_bound=int(overall.bound),
         target_radius=radius,
         evaluation=Result(status=Status.EVALUATED, lower_bound=0.0, stats=stats, **fields),
     )
-    if clock.interrupted:
+    if overall.interrupted:
         raise Interrupted(result)
     return result
 
 
 class _Search:
-    """Bisects the number of centers. Its counts leave out the fixed sites."""
+    """Bisects the number of centers. The run counts the fixed sites, and its own counts do not."""
 
-    def __init__(self, problem: Problem, radius: float, how: Method, clock: Run) -> None:
-        self.problem, self.radius, self.how, self.clock = problem, radius, how, clock
+    def __init__(self, problem: Problem, radius: float, how: Method, overall: Run) -> None:
+        self.problem, self.radius, self.how, self.overall = problem, radius, how, overall
         self.stats: list[Stats] = []
         self.witnesses = NO_SITES
-        self.least = 0
         self.centers = NO_SITES
-        self.assignment: Positions | None = None
-        if problem.capacity is not None:
+        """The run's, or every candidate while it has no plan."""
+        if problem.capacities is not None:
             if error := obstacle(problem, _native.Control(None, how.threads), radius):
                 raise error
-            self.least, self.centers = int(not len(problem.fixed)), candidates(problem)
-        elif not len(problem.fixed) or problem.radius(NO_SITES, clock.control) > radius:
-            self.least, self.centers = 1, self._nearest_sites()
+            # It takes a search to tell whether even all sites are enough.
+            self.centers = candidates(problem)
+            overall.update_bound(max(len(problem.fixed), 1))
+        elif len(problem.fixed) and problem.radius(NO_SITES, overall.control) <= radius:
+            self._take(NO_SITES)
+            overall.update_bound(len(problem.fixed))
+        else:
+            self._take(self._nearest_sites())
+            overall.update_bound(len(problem.fixed) + 1)
 
     @property
-    def _lacks_plan(self) -> bool:
-        """With capacities, it takes a search to tell whether even all sites are enough."""
-        return self.problem.capacity is not None and self.assignment is None
+    def _least(self) -> int:
+        return int(self.overall.bound) - len(self.problem.fixed)
 
-    @property
-    def closed(self) -> bool:
-        if self._lacks_plan:
-            return False
-        fixed = len(self.problem.fixed)
-        return relative_gap(len(self.centers) + fixed, self.least + fixed) <= self.how.gap
+    def _take(self, centers: Positions, assignment: Positions | None = None) -> None:
+        self.centers = centers
+        self.overall.update_incumbent(centers, len(centers) + len(self.problem.fixed), assignment)
 
     def _nearest_sites(self) -> Positions:
         """Every client's nearest site: if those do not reach the radius, no sites do."""
         problem, sites = self.problem, self.problem.usable()
         refuse_short_quotas(problem)
-        slots, costs = problem.native.trips(sites, self.clock.control)
+        slots, costs = problem.native.trips(sites, self.overall.control)
         best = costs.max() if problem.allowance is None else problem.allowance.radius(costs)
         if best > self.radius:
             beyond = problem.instance._clients.at(np.flatnonzero(costs > self.radius)).tolist()
-            lack = "no site" if problem.backup is None else "too few sites"
+            lack = "no site" if problem.conditions.backup is None else "too few sites"
             raise InfeasibleError(
                 f"even with every usable site open the radius is {float(best)!r}; these clients "
                 f"have {lack} within {self.radius!r}: {list_labels(beyond)}",
                 beyond,
             )
-        if problem.is_multicover:
+        if problem.conditions.is_multicover:
             return sites
         return sites[np.unique(slots[(costs <= self.radius) & (slots < len(sites))])]
 
     def narrow(self) -> None:
-        first = partial(self._decide, len(self.centers)) if self._lacks_plan else self._spread
-        self._execute(first, self.clock.control.remaining)
-        if self.least > len(self.centers):
+        has_plan = self.overall.value < math.inf
+        first = self._spread if has_plan else partial(self._decide, len(self.centers))
+        self._execute(first, self.overall.control.remaining)
+        if self._least > len(self.centers):
             raise overload(self.problem, self.radius)
         # One hard count must not use up a time limit, so it is put off until its neighbours
         # are settled, and then gets more time.
         hard: list[int] = []
-        share = PARAMETERS.first_count_share
-        while not (self.closed or self._lacks_plan or self.clock.control.stopped):
-            low, high = self.least, len(self.centers)
+        share = CountTuning.first_count_share
+        while self.overall.value < math.inf and not (
+            self.overall.closed or self.overall.control.stopped
+        ):
+            low, high = self._least, len(self.centers)
             hard = sorted(count for count in hard if low <= count < high)
             if hard:
                 spans = [(low, hard[0]), (hard[-1] + 1, high)]
@@ -303,9 +304,9 @@ class _Search:
                     hard, share = [], share * 4
             # Small counts are refuted cheaply, so the geometric mean gives an early bound.
             count = math.isqrt(low * (high - 1))
-            seconds = self.clock.control.remaining
-            if seconds is not None and self.least + 1 < len(self.centers):
-                seconds = min(seconds, share * (seconds + self.clock.seconds))
+            seconds = self.overall.control.remaining
+            if seconds is not None and self._least + 1 < len(self.centers):
+                seconds = min(seconds, share * (seconds + self.overall.seconds))
             self._execute(partial(self._decide, count), seconds)
             hard.append(count)
 
@@ -325,18 +326,18 @@ class _Search:
             run.control.check()
             centers = self.problem.native.farthest_first(centers, count, run.control)
             if self.problem.radius(centers, run.control) <= self.radius:
-                self.centers = centers
+                self._take(centers)
 
     def _decide(self, count: int, run: Run) -> None:
         problem = self.problem.with_p(count + len(self.problem.fixed))
         variant = self.how.variant(problem, run, self.centers[:count])
         cover = _engine.find_cover(variant, run, self.radius)
         if cover is None:
-            self.least = count + 1
+            self.overall.update_bound(problem.p + 1)
         elif run.assignment is not None:
             # The variant has checked its plan. Centers that serve nobody may close.
-            self.centers, self.assignment = np.intersect1d(cover, run.assignment), run.assignment
+            self._take(np.intersect1d(cover, run.assignment), run.assignment)
         elif len(cover) <= count and problem.radius(cover, run.control) <= self.radius:
-            self.centers = cover
+            self._take(cover)
         else:
             raise PCenterError("internal error: a cover does not reach its radius")

@@ -3,40 +3,36 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._base import arguments
-from .._base.errors import InputError, Interrupted
-from .._base.types import Positions
+from .._base.errors import InputError, Interrupted, bad_argument, worded
+from .._base.types import NO_SITES, Positions
 from .._instance import as_instance
-from .._model.conditions import conditions_among
+from .._model.conditions import Conditions, Keywords, takes_conditions
+from .._model.infeasibility import infeasible, refuse_overflow
 from .._model.multicover import unmet_quota
-from .._model.problem import NO_SITES, Problem
+from .._model.problem import Problem
 from .._result import Result, Status
 from .._runtime.run import Run
 from .._search.method import Method
-from .._search.outcome import describe, infeasible, refuse_overflow, summarise
+from .._search.outcome import describe, summarise
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
+@takes_conditions
 def evaluate(
     instance: Any,
     centers: Any,
     *,
     time_limit: float | None = None,
     threads: int | None = None,
-    fixed: Any = (),
-    forbidden: Any = (),
-    weights: Any = None,
-    demand: Any = None,
-    outliers: float = 0,
-    backup: Any = 0,
-    exempt_centers: bool = False,
-    quotas: Iterable[tuple[Any, int]] = (),
-    capacity: Any = None,
+    **conditions: Unpack[Keywords],
 ) -> Result:
     """Measure a given choice of centers.
 
@@ -79,17 +75,17 @@ def evaluate(
     how = Method(0.0, threads, 0)
     run = how.new_run(arguments.seconds(time_limit))
     instance = as_instance(instance)
-    given = conditions_among(instance, locals())
-    sites = np.union1d(instance._sites.select("centers", centers), given["fixed"])
+    given = Conditions.of(instance, conditions)
+    sites = np.union1d(instance._sites.select("centers", centers), given.fixed)
     if not len(sites):
-        raise InputError("centers is empty: name at least one site")
-    for label in instance._sites.at(np.intersect1d(sites, given["forbidden"])).tolist():
-        raise InputError(f"centers: site {label!r} is forbidden")
-    if unmet := unmet_quota(given["quotas"], sites):
-        asked, count = unmet
-        raise InputError(f"centers: {asked}, but has {count}")
-    problem = Problem(instance, len(sites), run.control, **given)
-    if problem.capacity is not None:
+        raise bad_argument("centers", " is empty: name at least one site")
+    for label in instance._sites.at(np.intersect1d(sites, given.forbidden)).tolist():
+        raise bad_argument("centers", f": site {label!r} is forbidden")
+    if unmet := unmet_quota(given.quotas, sites):
+        raise worded(InputError, unmet)
+    how.check(given)
+    problem = Problem(instance, len(sites), run.control, given)
+    if problem.capacities is not None:
         return _assign(problem.with_open(sites, run.control), problem.fixed, how, run)
     fields = describe(problem, sites, run.control)
     if fields["radius"] == math.inf:
@@ -100,7 +96,7 @@ def evaluate(
 def _assign(problem: Problem, fixed: Positions, how: Method, run: Run) -> Result:
     """Solve a problem in which every center is fixed. The user called only `fixed` so."""
     how.apply(problem, run, NO_SITES, None, None)
-    if run.lower_bound == math.inf:
+    if run.bound == math.inf:
         raise infeasible(problem, run.control)
     result = summarise(problem, run, "evaluate")
     result = replace(

@@ -11,6 +11,7 @@ from typing import Any, Generic, TypeVar
 
 from .. import _native
 from .._instance import Instance
+from .._model.conditions import Conditions
 from .._runtime.stopping import StopSignal
 from .._search.method import Method
 from .sweep_state import Record, SweepState
@@ -43,7 +44,7 @@ def _unpack(pickled: bytes) -> _Parcel[Any]:
     return _Parcel(pickle.loads(pickled))
 
 
-_Setting = _Parcel[tuple[Instance, dict[str, Any], Method]]
+_Setting = _Parcel[tuple[Instance, Conditions, Method]]
 _Records = _Parcel[dict[int, Record]]
 
 
@@ -54,11 +55,11 @@ def solve_block(
 
     The deadline goes by the calendar, the only clock that machines share.
     """
-    instance, given, how = setting.value
+    instance, conditions, how = setting.value
     if seconds is not None:
         seconds = min(seconds, deadline - time.time())
     state = SweepState(
-        instance, given, how, list(records.value), _native.Control(seconds, how.threads)
+        instance, conditions, how, list(records.value), _native.Control(seconds, how.threads)
     )
     state.records = dict(records.value)
     with signal.heard(state.cancel):
@@ -70,7 +71,7 @@ def distribute(state: SweepState, executor: Executor) -> None:
     # An executor does not tell how many tasks it runs at once. So the first round shares a time
     # limit as if it ran one, and later rounds go by what was seen.
     workers = 1
-    setting = _Parcel((state.problem.instance, state.given, state.how))
+    setting = _Parcel((state.problem.instance, state.problem.conditions, state.how))
     while pending := state.pending():
         size = max(1, round(math.sqrt(len(pending)) / 2))
         blocks = [pending[first : first + size] for first in range(0, len(pending), size)]

@@ -11,7 +11,7 @@ from .._base import arguments
 from .._base.errors import PCenterWarning
 from .._base.files import PathLike
 from .._instance import as_instance, as_p
-from .._model.conditions import conditions_among
+from .._model.conditions import Conditions, Keywords, takes_conditions
 from .._model.problem import Problem
 from .._result import Result
 from .._runtime.progress import Watcher, watching
@@ -22,7 +22,10 @@ from .._search.outcome import conclude
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from typing_extensions import Unpack
 
+
+@takes_conditions
 def solve(
     instance: Any,
     p: int | None = None,
@@ -38,18 +41,10 @@ def solve(
     bounds: tuple[float, float] | None = None,
     prover: str = "auto",
     certificate: bool = False,
-    fixed: Any = (),
-    forbidden: Any = (),
-    weights: Any = None,
-    demand: Any = None,
-    outliers: float = 0,
-    backup: Any = 0,
-    exempt_centers: bool = False,
-    quotas: Iterable[tuple[Any, int]] = (),
-    capacity: Any = None,
     tie_break: str | None = None,
     executor: Executor | None = None,
     checkpoint: PathLike | None = None,
+    **conditions: Unpack[Keywords],
 ) -> Result:
     """Open p sites so that the farthest client is as near as can be.
 
@@ -136,9 +131,9 @@ def solve(
     run = how.new_run(time_limit)
     instance = as_instance(instance)
     p = as_p(instance, p)
-    given = conditions_among(instance, locals())
-    problem = Problem(instance, p, run.control, **given)
-    how.check(problem, executor is not None, checkpoint is not None)
+    given = Conditions.of(instance, conditions)
+    how.check(given, executor is not None, checkpoint is not None)
+    problem = Problem(instance, p, run.control, given)
     start, saved = problem.start(initial), None
     with watching(progress) as watcher, _sharing(executor, run):
         if checkpoint is not None:

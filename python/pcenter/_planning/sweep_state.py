@@ -10,23 +10,28 @@ import math
 import time
 from collections import deque
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from .. import _native
-from .._base.types import Positions
+from .._base.types import NO_SITES, Positions
 from .._certificate import Refutation
 from .._instance import Instance
-from .._model.loads import final_assignment
-from .._model.problem import NO_SITES, Problem
-from .._parameters import PARAMETERS
+from .._model.conditions import Conditions
+from .._model.problem import Problem
 from .._result import Result
 from .._runtime.progress import Watcher
 from .._runtime.run import Run
 from .._search.method import Method
-from .._search.outcome import summarise
+from .._search.outcome import final_assignment, summarise
 from .._stats import Stats, combine
+
+
+class SweepTuning:
+    most_points_side_by_side: int = 200_000
+    """A sweep solves several p at once up to this size. Each takes memory."""
+    inherited_witnesses: int = 6
+    """Witnesses for each center that another p starts with. More slow its questions."""
 
 
 @dataclass(frozen=True)
@@ -53,14 +58,13 @@ class SweepState:
     def __init__(
         self,
         instance: Instance,
-        given: dict[str, Any],
+        conditions: Conditions,
         how: Method,
         ps: list[int],
         clock: _native.Control,
     ) -> None:
-        self.problem = Problem(instance, ps[0], clock, **given)
-        how.check(self.problem)
-        self.given, self.how, self.clock = given, how, clock
+        self.problem = Problem(instance, ps[0], clock, conditions)
+        self.how, self.clock = how, clock
         self.records = {p: Record() for p in ps}
         self.interrupted = False
         self._runs: dict[int, Run] = {}
@@ -93,7 +97,7 @@ class SweepState:
         clients, sites = self.problem.instance.shape
         while pending := self.pending():
             # Separate values of p keep threads busier than one solve can, but each takes memory.
-            alone = watcher is not None or clients + sites > PARAMETERS.most_points_side_by_side
+            alone = watcher is not None or clients + sites > SweepTuning.most_points_side_by_side
             lanes = 1 if alone else min(self.how.threads, len(pending))
             queue = deque(pending)
             if lanes == 1:
@@ -147,14 +151,14 @@ class SweepState:
         run.witnesses = record.witnesses
         tie_break = None
         unsettled = not run.closed or self.how.breaks_ties or self.how.certify
-        if unsettled and run.lower_bound < math.inf and not self.clock.stopped:
+        if unsettled and run.bound < math.inf and not self.clock.stopped:
             tie_break = self.how.apply(self.problem.with_p(p), run, run.centers, seconds, watcher)
         ties_cut_short = tie_break == "heuristic" and run.control.stopped
         self.records[p] = Record(
             run.centers,
             run.assignment,
-            run.radius,
-            run.lower_bound,
+            run.value,
+            run.bound,
             run.proof,
             run.witnesses,
             self._tight_witnesses(p, run),
@@ -171,8 +175,8 @@ class SweepState:
 
     def _tight_witnesses(self, p: int, run: Run) -> Positions:
         """The costliest few. With outliers all, since a proof needs more than the allowance."""
-        most = PARAMETERS.inherited_witnesses * p
-        if self.problem.outliers or len(run.witnesses) <= most:
+        most = SweepTuning.inherited_witnesses * p
+        if self.problem.conditions.outliers or len(run.witnesses) <= most:
             return run.witnesses
         if run.interrupted or self.remaining == 0:
             return NO_SITES
@@ -204,6 +208,6 @@ class SweepState:
             results[p] = replace(result, stats=stats)
             # Spare centers may have lowered the radius, which the next p must match.
             self.records[p] = replace(
-                record, centers=run.centers, assignment=run.assignment, radius=run.radius
+                record, centers=run.centers, assignment=run.assignment, radius=run.value
             )
         return results

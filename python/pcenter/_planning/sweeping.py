@@ -12,15 +12,17 @@ from .. import _native
 from .._base import arguments
 from .._base.errors import InputError, Interrupted
 from .._instance import as_instance
-from .._model.conditions import conditions_among
+from .._model.conditions import Conditions, Keywords, takes_conditions
+from .._model.infeasibility import infeasible
 from .._result import Result, Status
 from .._runtime.progress import Watcher, watching
 from .._search.method import Method
-from .._search.outcome import infeasible
 from .sweep_state import SweepState
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from typing_extensions import Unpack
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +67,7 @@ class Sweep(Sequence[Result]):
         return f"Sweep(\n{''.join(lines)})"
 
 
+@takes_conditions
 def sweep(
     instance: Any,
     ps: Iterable[int],
@@ -79,16 +82,8 @@ def sweep(
     formulation: str | None = None,
     prover: str = "auto",
     certificate: bool = False,
-    fixed: Any = (),
-    forbidden: Any = (),
-    weights: Any = None,
-    demand: Any = None,
-    outliers: float = 0,
-    backup: Any = 0,
-    exempt_centers: bool = False,
-    quotas: Iterable[tuple[Any, int]] = (),
-    capacity: Any = None,
     tie_break: str | None = None,
+    **conditions: Unpack[Keywords],
 ) -> Sweep:
     """Solve for several values of p, each with the help of the others.
 
@@ -136,7 +131,7 @@ def sweep(
     clock = _native.Control(arguments.seconds(time_limit), how.threads)
     counts = _counts(ps)
     instance = as_instance(instance)
-    given = conditions_among(instance, locals())
+    how.check(given := Conditions.of(instance, conditions))
     state = SweepState(instance, given, how, sorted(counts), clock)
     with watching(progress) as watcher:
         try:

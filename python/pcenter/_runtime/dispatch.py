@@ -12,11 +12,27 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
 
 from .. import _native
-from .._parameters import SHARING
 from .stopping import StopSignal
 
 _POLL_SECONDS = 0.05
 _Answer = tuple[bytes, str]
+
+
+class SharingTuning:
+    shortest_task: float = 1e8
+    """Steps in a task while workers are waiting for nodes."""
+    longest_task: float = 2e9
+    """The most steps in a task, which is what a lost worker costs."""
+    task_share: float = 1 / 20
+    """A task gets this share of each worker's work on the tree so far."""
+    spare_tasks: int = 2
+    """The fewest tasks that wait in the executor, so that no worker idles."""
+    spare_share: float = 0.5
+    """Waiting tasks for each worker."""
+    silent_seconds: float = 20
+    """Without an answer for so long, the proof goes on at home until one comes."""
+    tolerated_failures: int = 3
+    """The executor is given up after this many more failures in a row than it has workers."""
 
 
 def work_on_subtrees(task: bytes, work: int, signal: StopSignal) -> _Answer:
@@ -109,7 +125,7 @@ class Dispatcher:
         pending = sum(len(shared.leases) for shared in self._shared)
         if not pending:
             self._last_heard, self._is_silent = time.perf_counter(), False
-        elif time.perf_counter() > self._last_heard + SHARING.silent_seconds:
+        elif time.perf_counter() > self._last_heard + SharingTuning.silent_seconds:
             # The futures stay, to tell when the executor is back.
             self._is_silent = True
             self._release_all()
@@ -119,12 +135,12 @@ class Dispatcher:
     def _submit(self, shared: _Shared, pending: int) -> None:
         # An executor does not tell its size. More tasks than workers seen bring out the others.
         seen, tree = len(self._workers), shared.tree
-        slots = seen + max(SHARING.spare_tasks, int(SHARING.spare_share * seen))
+        slots = seen + max(SharingTuning.spare_tasks, int(SharingTuning.spare_share * seen))
         for free in range(slots - pending, 0, -1):
             # A short task soon gives nodes back, which idle workers are waiting for.
             is_short = tree.num_waiting < free
-            work = 0 if is_short else SHARING.task_share * tree.work / self._control.threads
-            work = min(max(work, SHARING.shortest_task), SHARING.longest_task)
+            work = 0 if is_short else SharingTuning.task_share * tree.work / self._control.threads
+            work = min(max(work, SharingTuning.shortest_task), SharingTuning.longest_task)
             if (leased := tree.lease(slots)) is None:
                 return
             lease, task = leased
@@ -152,7 +168,7 @@ class Dispatcher:
             shared.tree.release(lease)
             self.counters["failed_tasks"] += 1
             self._failures_in_a_row += 1
-            if self._failures_in_a_row > SHARING.tolerated_failures + len(self._workers):
+            if self._failures_in_a_row > SharingTuning.tolerated_failures + len(self._workers):
                 raise
         else:
             self._failures_in_a_row = 0

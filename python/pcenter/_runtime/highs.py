@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from .. import _native
 from .._base.errors import PCenterError
-from .._base.types import Floats
+from .._base.types import Floats, Positions
 
 _ROWWISE = 2
 _MINIMISE = 1
@@ -67,6 +67,12 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.lower)
+
+
+def one_row(columns: Positions, lower: float, upper: float, values: Floats | None = None) -> Rows:
+    values = np.ones(len(columns)) if values is None else values
+    start = np.array([0, len(columns)], np.int32)
+    return Rows(start, columns.astype(np.int32), values, np.array([lower]), np.array([upper]))
 
 
 @dataclass(frozen=True)

@@ -13,23 +13,30 @@ from typing import TYPE_CHECKING, Any
 
 from .. import _native
 from .._base.errors import PCenterError
-from .._base.types import Positions
+from .._base.types import NO_SITES, Positions
 from .._certificate import Refutation
-from .._model.problem import NO_SITES
-from .._parameters import PARAMETERS
-from .._stats import Progress, Stats, TreeProgress, relative_gap
+from .._result import Status
+from .._stats import Progress, Stats, TreeProgress
 from .highs import Answer
+from .objective import RADIUS, Bounds, Objective
+from .work import Work, steps
 
 if TYPE_CHECKING:
     from .dispatch import Dispatcher
+Shape = tuple[int, int, int]
+"""A model's rows, columns and nonzeros."""
 
 
-def steps(work: float) -> int:
-    """Work as the native code takes it."""
-    return int(min(work, 1e15))
+class RunTuning:
+    least_horizon: float = 5e8
+    """Work that a run plans for as if it had done it already."""
+    least_budget_left: float = 0.2
+    """The share of a time limit that always counts as left: the machine may be faster."""
+    longest_slice: int = 500_000_000
+    """A longer turn is cut into slices, between which a run is saved and reports."""
 
 
-class Run:
+class Run(Bounds):
     """Methods update its incumbent and its bound, and work until it is `closed`.
 
     When time is up or Ctrl-C was pressed, `control.check()` and long native calls raise
@@ -43,25 +50,24 @@ class Run:
         gap: float = 0.0,
         seed: int = 0,
         certify: bool = False,
+        objective: Objective = RADIUS,
     ) -> None:
+        super().__init__(objective, gap)
         self._start = time.perf_counter()
         self.control = _native.Control(time_limit, threads)
         self._time_limit = time_limit
         self.earlier_work = 0
         """Of the runs that a checkpoint carries over."""
-        self.gap = gap
         self.seed = seed
         self.centers: Positions = NO_SITES
         self.assignment: Positions | None = None
         """With capacities, each client's site in the best solution."""
-        self.radius = math.inf
-        self.lower_bound = 0.0
         self.mean_lower_bound = 0.0
-        """From a tie-break: no choice within `radius` has a smaller mean distance."""
+        """From a tie-break: no choice within the radius has a smaller mean distance."""
         self.interrupted = False
         self.certify = certify
         self.proof: Refutation | None = None
-        """With `certify`, why `lower_bound` holds. It holds for any smaller p too."""
+        """With `certify`, why `bound` holds. It holds for any smaller p too."""
         self.witnesses: Positions = NO_SITES
         """Clients that were hard to serve: a hint to the default method, which also updates it."""
         self.dispatcher: Dispatcher | None = None
@@ -88,18 +94,18 @@ class Run:
 
         It does not read the clock, so that runs repeat. A run that is saved can go on later.
         """
-        most = factor * (self.earlier_work + self.work + PARAMETERS.least_horizon)
+        most = factor * (self.earlier_work + self.work + RunTuning.least_horizon)
         if self._time_limit is None or self.pause:
             return most
         workers = max(self.control.threads, self.dispatcher.workers if self.dispatcher else 1)
-        budget = self._time_limit * PARAMETERS.steps_per_second * workers
-        return min(most, max(budget - self.work, PARAMETERS.least_budget_left * budget))
+        budget = self._time_limit * Work.per_second * workers
+        return min(most, max(budget - self.work, RunTuning.least_budget_left * budget))
 
     def slices(self, work: float) -> Iterator[int]:
         """A turn's work in parts that are short enough to pause between."""
         left = steps(work)
         while True:
-            yield (part := min(left, PARAMETERS.longest_slice))
+            yield (part := min(left, RunTuning.longest_slice))
             left -= part
             if not left or self.control.stopped:
                 return
@@ -121,44 +127,51 @@ class Run:
     def count_solve(self, kind: str, answer: Answer) -> None:
         """Count an LP or a MILP that HiGHS solved."""
         self.counters.update({kind: 1, "nodes": answer.nodes, "pivots": answer.pivots})
-        pivoting = PARAMETERS.pivot_work * answer.pivots * answer.size
-        self.control.count(steps(PARAMETERS.solve_work + pivoting))
+        pivoting = Work.pivot * answer.pivots * answer.size
+        self.control.count(steps(Work.highs_call + pivoting))
+
+    def record_decision(self, prover: str, radius: float, shape: Shape, is_found: bool) -> None:
+        """For `Stats.models`: a prover has decided a question."""
+        size = dict(zip(("rows", "columns", "nonzeros"), shape, strict=True))
+        answer = "cover" if is_found else "no cover"
+        self.models.append({"prover": prover, "radius": radius, **size, "answer": answer})
 
     @property
-    def closed(self) -> bool:
-        """Whether the bounds are as close as was asked."""
-        if self.radius == math.inf:
-            return self.lower_bound == math.inf
-        return relative_gap(self.radius, self.lower_bound) <= self.gap
+    def status(self) -> Status:
+        if self.bound == self.value:
+            return Status.INFEASIBLE if self.value == math.inf else Status.OPTIMAL
+        if self.interrupted:
+            return Status.INTERRUPTED
+        return Status.GAP_LIMIT if self.closed else Status.TIME_LIMIT
 
     def update_incumbent(
-        self, centers: Positions, radius: float, assignment: Positions | None = None
+        self, centers: Positions, value: float, assignment: Positions | None = None
     ) -> None:
-        """Keep `centers` if they are better. `radius` must be recomputed from them."""
-        if radius < self.radius:
-            self.centers, self.radius, self.assignment = centers, radius, assignment
+        """Keep `centers` if they are better. `value` must be recomputed from them."""
+        if self.improve(value):
+            self.centers, self.assignment = centers, assignment
             self._record()
 
-    def update_bound(self, lower_bound: float, proof: Refutation | None = None) -> None:
-        """Take a proven bound. Infinity says that the problem is infeasible."""
-        if lower_bound > self.lower_bound:
-            self.lower_bound, self.proof = lower_bound, proof
+    def update_bound(self, bound: float, proof: Refutation | None = None) -> None:
+        """Take a proven bound. An infinite lower one says that the problem is infeasible."""
+        if self.tighten(bound):
+            self.proof = proof
             self._record()
 
     def _record(self) -> None:
-        if self.lower_bound > self.radius:
+        if self.objective.is_better(self.value, self.bound):
             raise PCenterError(
-                f"internal error: the bound {self.lower_bound!r} exceeds the radius "
-                f"{self.radius!r}; were the distances changed during the run?"
+                f"internal error: the {self.objective.name} {self.value!r} beats the bound "
+                f"{self.bound!r}; were the distances changed during the run?"
             )
-        self._history.append(Progress(self.seconds, self.lower_bound, self.radius))
+        self._history.append(Progress(self.seconds, *self.interval))
         if self._watched:
             self._events.put(self._history[-1])
 
     def report_tree(self, radius: float, closed: float) -> None:
         """Tell the watcher what share is closed of the tree that may refute `radius`."""
         if self._watched:
-            bounds = self.seconds, self.lower_bound, self.radius
+            bounds = self.seconds, *self.interval
             self._events.put(TreeProgress(*bounds, asked=radius, closed=closed))
 
     @contextmanager

@@ -2,15 +2,30 @@
 
 from __future__ import annotations
 
-from .. import _engine, _paper
+from itertools import combinations
+
+from .. import _engine, _paper, _variants
 from .._base import arguments
-from .._base.errors import InputError
+from .._base.errors import Argument, InputError, bad_argument, worded
 from .._base.types import Positions
+from .._model.conditions import Conditions
 from .._model.problem import Problem
-from .._parameters import PARAMETERS
+from .._runtime.objective import RADIUS, Objective
 from .._runtime.progress import Watcher, naming
 from .._runtime.run import Run
-from .._variants.cover import Cover
+
+_NATIVE_PROOFS = ("outliers", "backup", "quotas")
+"""The conditions that the native prover's trees and the certificates know."""
+_AUTO = Argument("method", "auto")
+
+
+class MethodTuning:
+    radius_share: float = 0.8
+    """The share of a time limit for the radius, when a tie-break follows."""
+
+
+def _unsupported(one: Argument, other: Argument, *advice: object) -> InputError:
+    return worded(InputError, one, " is not supported with ", other, *advice)
 
 
 class Method:
@@ -42,41 +57,47 @@ class Method:
         if self.name == "auto" and formulation is not None:
             self.name = "two-step"
         if self.name == "auto" and bounds is not None:
-            raise InputError('bounds needs method="two-step" or "direct"')
+            raise bad_argument("bounds", " needs ", Argument("method", ("two-step", "direct")))
         if self.name != "auto" and (certificate or prover != "auto"):
-            name = "certificate" if certificate else "prover"
-            raise InputError(
-                f'{name} is not supported with method="{self.name}"; use method="auto"'
-            )
+            option = Argument("certificate" if certificate else "prover")
+            raise _unsupported(option, Argument("method", self.name), "; use ", _AUTO)
         if certificate and prover == "highs":
-            raise InputError(
-                'certificate is not supported with prover="highs", which leaves no proof'
-            )
+            highs = Argument("prover", "highs")
+            raise _unsupported(Argument("certificate"), highs, ", which leaves no proof")
 
     def check(
-        self, problem: Problem, has_executor: bool = False, has_checkpoint: bool = False
+        self, conditions: Conditions, has_executor: bool = False, has_checkpoint: bool = False
     ) -> None:
-        """Refuse what cannot be done for this problem."""
-        everything = ("outliers", "backup", "quotas", "capacity")
-        method, paper = f'method="{self.name}"', ('method="two-step"', 'method="direct"')
-        for is_asked, name, refused_with in (
-            (self.certify, "certificate", ("capacity",)),
-            (self.prover == "native", 'prover="native"', ("capacity",)),
-            (self.breaks_ties, "tie_break", ("backup", "quotas", "capacity")),
-            (self.formulation is not None, "formulation", everything),
-            (self.name != "auto", method, everything),
-            # Only the native prover's trees can be shared, and only the default method be saved.
-            (has_executor, "executor", (*paper, 'prover="highs"', "capacity")),
-            (has_checkpoint, "checkpoint", paper),
+        """Refuse what cannot be done under these conditions."""
+        extensions = conditions.extensions
+        for pair in combinations(extensions, 2):
+            if not _variants.serves(pair):
+                raise _unsupported(Argument(pair[1]), Argument(pair[0]))
+        method, prover = Argument("method", self.name), Argument("prover", self.prover)
+        for is_asked, option, supported in (
+            (self.certify, Argument("certificate"), _NATIVE_PROOFS),
+            (self.prover == "native", prover, _NATIVE_PROOFS),
+            (self.breaks_ties, Argument("tie_break"), ("outliers",)),
+            (self.formulation is not None, Argument("formulation"), ()),
+            (method != _AUTO, method, ()),
+            (has_executor, Argument("executor"), _NATIVE_PROOFS),
         ):
-            for other in (method, f'prover="{self.prover}"', *problem.extensions):
-                if is_asked and other in refused_with:
-                    raise InputError(f"{name} is not supported with {other}")
+            for name in extensions:
+                if is_asked and name not in supported:
+                    raise _unsupported(option, Argument(name))
+        # Only the default method can be saved, and only the native prover's trees be shared.
+        if method != _AUTO and (has_executor or has_checkpoint):
+            raise _unsupported(Argument("executor" if has_executor else "checkpoint"), method)
+        if has_executor and self.prover == "highs":
+            raise _unsupported(Argument("executor"), prover)
 
-    def new_run(self, time_limit: float | None, threads: int | None = None) -> Run:
+    def new_run(
+        self, time_limit: float | None, threads: int | None = None, objective: Objective = RADIUS
+    ) -> Run:
         if time_limit is not None and self.breaks_ties:
-            time_limit *= PARAMETERS.radius_share
-        return Run(time_limit, threads or self.threads, self.gap, self.seed, self.certify)
+            time_limit *= MethodTuning.radius_share
+        threads = threads or self.threads
+        return Run(time_limit, threads, self.gap, self.seed, self.certify, objective)
 
     def apply(
         self,
@@ -99,13 +120,13 @@ class Method:
             if time_limit is not None:
                 run.extend(time_limit)
             run.execute(ties.minimise_mean, watcher)
-        run.mean_lower_bound = ties.lower_bound
-        return "exact" if ties.exact else "heuristic"
+        run.mean_lower_bound = ties.mean.bound
+        return "exact" if ties.mean.closed else "heuristic"
 
     def _minimise_radius(
         self, problem: Problem, run: Run, start: Positions, checkpoint: _engine.Store | None
     ) -> None:
-        if len(start) and problem.capacity is None:
+        if len(start) and problem.capacities is None:
             run.update_incumbent(start, problem.radius(start, run.control))
         elif len(start) and run.assignment is None:
             from .._variants.capacity import assign_initial
@@ -120,12 +141,4 @@ class Method:
 
     def variant(self, problem: Problem, run: Run, start: Positions) -> _engine.Variant:
         """What the default method works on, for this problem's conditions."""
-        if problem.outliers:
-            from .._variants.outliers import Outliers
-
-            return Outliers(problem, run, start, self.prover)
-        if problem.capacity is not None:
-            from .._variants.capacity import Capacitated
-
-            return Capacitated(problem, run, start, self.prover)
-        return Cover(problem, run, start, self.prover)
+        return _variants.serving(problem.conditions.extensions)(problem, run, start, self.prover)

@@ -6,17 +6,21 @@ import hashlib
 import json
 import math
 import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 import numpy as np
 
 from ... import _native
-from ..._base.errors import InputError
+from ..._base.errors import InputError, bad_argument
 from ..._base.files import PathLike, replacing
 from ..._base.types import Positions
 from ..._certificate import Part, Partial, Refutation
-from ..._engine import RecordedSteps
+from ..._engine import RecordedSteps, Writer
+
+_T = TypeVar("_T")
 
 VERSION = 1
 _NAME = b"pcenter-checkpoint "
@@ -33,11 +37,27 @@ class State:
     proof: Refutation | None
     witnesses: Positions
     work: int
-    questions: list[_native.Question]
-    """Those whose trees are unfinished."""
 
 
-def write(path: PathLike, state: State) -> None:
+@dataclass(frozen=True)
+class Trees:
+    """Where a file's unfinished subproblems lie. Only their variant knows how to read them."""
+
+    path: PathLike
+    start: int
+    count: int
+    digest: bytes
+
+    def read(self, load: Callable[[BinaryIO], _T]) -> Iterator[_T]:
+        with _opened(self.path) as file:
+            file.seek(-_DIGEST_BYTES, os.SEEK_END)
+            # Another run may have replaced the file that was checked. Its trees are not ours.
+            if file.read() == self.digest:
+                file.seek(self.start)
+                yield from (load(file) for _ in range(self.count))
+
+
+def write(path: PathLike, state: State, writers: list[Writer]) -> None:
     """Whole, or not at all."""
     header = {
         "fingerprint": state.fingerprint,
@@ -48,7 +68,7 @@ def write(path: PathLike, state: State) -> None:
         "proof": state.proof and _proof_to_dict(state.proof),
         "witnesses": state.witnesses,
         "work": state.work,
-        "questions": len(state.questions),
+        "questions": len(writers),
     }
     text = json.dumps(header, separators=(",", ":"), allow_nan=False, default=np.ndarray.tolist)
     with replacing(path) as scratch, scratch.open("wb+") as file:
@@ -56,38 +76,51 @@ def write(path: PathLike, state: State) -> None:
         for part in state.proof.parts if state.proof else ():
             if isinstance(part.steps, RecordedSteps):
                 part.steps.native.save(file)
-        for question in state.questions:
-            question.save(file)
+        for writer in writers:
+            writer(file)
         file.write(_digest(file, file.tell()))
 
 
-def read(path: PathLike) -> State | None:
+def read(path: PathLike) -> tuple[State, Trees] | None:
     """None if there is no such file yet, or an empty one."""
-    name = os.fspath(path)
+    if not os.path.isfile(path) or not os.path.getsize(path):
+        return None
+    with _opened(path) as file:
+        digest = _check(file, os.fspath(path))
+        header = json.loads(file.readline())
+        return _parse(header, file), Trees(path, file.tell(), header["questions"], digest)
+
+
+@contextmanager
+def _opened(path: PathLike) -> Iterator[BinaryIO]:
     try:
-        if not os.path.isfile(path) or not os.path.getsize(path):
-            return None
         with open(path, "rb") as file:
-            _check(file, name)
-            return _parse(file)
+            yield file
     except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror or error}") from None
+        raise InputError(f"cannot read {os.fspath(path)}: {error.strerror or error}") from None
 
 
-def _check(file: BinaryIO, name: str) -> None:
+def _check(file: BinaryIO, name: str) -> bytes:
     """Nothing is read from a file that is not exactly as it was written."""
     first_line = file.readline(len(_NAME) + 10)
     version = first_line.removeprefix(_NAME).strip()
     if not first_line.startswith(_NAME):
-        raise InputError(f"checkpoint: {name} is not a pcenter checkpoint; choose another name")
-    if version.isdigit() and int(version) > VERSION:
-        raise InputError(
-            f"checkpoint: {name} has format version {int(version)}, "
-            f"but this release reads up to version {VERSION}; upgrade pcenter"
+        raise bad_argument(
+            "checkpoint", f": {name} is not a pcenter checkpoint; choose another name"
         )
-    if _digest(file, file.seek(0, os.SEEK_END) - _DIGEST_BYTES) != file.read():
-        raise InputError(f"checkpoint: {name} is truncated or damaged; delete it to start afresh")
+    if version.isdigit() and int(version) > VERSION:
+        raise bad_argument(
+            "checkpoint",
+            f": {name} has format version {int(version)}, "
+            f"but this release reads up to version {VERSION}; upgrade pcenter",
+        )
+    digest = _digest(file, file.seek(0, os.SEEK_END) - _DIGEST_BYTES)
+    if digest != file.read():
+        raise bad_argument(
+            "checkpoint", f": {name} is truncated or damaged; delete it to start afresh"
+        )
     file.seek(len(first_line))
+    return digest
 
 
 def _digest(file: BinaryIO, size: int) -> bytes:
@@ -99,8 +132,7 @@ def _digest(file: BinaryIO, size: int) -> bytes:
     return digest.digest()
 
 
-def _parse(file: BinaryIO) -> State:
-    header = json.loads(file.readline())
+def _parse(header: dict[str, Any], file: BinaryIO) -> State:
     proof = header["proof"] and _proof(header["proof"], file)
     return State(
         header["fingerprint"],
@@ -111,7 +143,6 @@ def _parse(file: BinaryIO) -> State:
         proof,
         _positions(header["witnesses"]),
         header["work"],
-        [_native.Question.load(file) for _ in range(header["questions"])],
     )
 
 

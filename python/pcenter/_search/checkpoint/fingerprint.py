@@ -7,27 +7,29 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.types import NO_SITES
 from ..._model.problem import Problem
 
 _CELLS_AT_ONCE = 1 << 20
+_IGNORE_DEMAND = frozenset(("backup", "quotas"))
+_UNUSED: dict[str, Any] = {
+    **dict.fromkeys(("fixed", "forbidden"), NO_SITES),
+    "weights": None,
+    "outliers": 0.0,
+    **dict.fromkeys(("backup", "exempt_centers")),
+    "quotas": (),
+    **dict.fromkeys(("capacity", "demand")),
+}
+"""Format 1 names these even when they are not in use. Any later condition appears only in use."""
 
 
 def fingerprint(problem: Problem) -> dict[str, str]:
     """A digest of each thing that a bound depends on, by the name that a user knows it by."""
-    counts_demand = problem.outliers or problem.capacity is not None
-    values = {
-        "data": problem.instance._source.definition,
-        "p": problem.p,
-        "fixed": np.sort(problem.fixed),
-        "forbidden": np.sort(problem.forbidden),
-        "weights": problem.weights,
-        "outliers": problem.outliers,
-        "backup": problem.backup,
-        "exempt_centers": problem.own_sites,
-        "quotas": problem.quotas,
-        "capacity": problem.capacity,
-        "demand": problem.demand if counts_demand else None,
-    }
+    conditions = problem.conditions
+    if _IGNORE_DEMAND.issuperset(conditions.extensions):
+        conditions = conditions.without(["demand"])
+    question = {"data": problem.instance._source.definition, "p": problem.p}
+    values = question | _UNUSED | conditions.in_use()
     return {name: _digest(value).hex() for name, value in values.items()}
 
 

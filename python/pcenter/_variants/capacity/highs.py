@@ -10,9 +10,17 @@ from ..._base.errors import PCenterError
 from ..._base.types import Floats, Positions
 from ..._model.loads import capacities
 from ..._model.problem import Problem
-from ..._parameters import CAPACITY
 from ..._runtime.highs import NO_HEURISTICS, Columns, Highs, PausingMilp, Rows, Verdict
 from ..._runtime.run import Run
+
+
+class MilpTuning:
+    patterns_per_client: float = 20
+    """A site with more patterns for each client in its reach gets assignment variables."""
+    root_call_work: float = 4000
+    """Steps that HiGHS takes for each nonzero between two callbacks at its root."""
+    tree_call_work: float = 300
+    """Steps that HiGHS takes for each nonzero between two callbacks in its tree."""
 
 
 def _rows(start: NDArray[np.int32], index: NDArray[np.int32], value: Floats, upper: Floats) -> Rows:
@@ -26,10 +34,10 @@ class PlanMilp:
         self, problem: Problem, run: Run, reach: _native.Reach, prices: _native.KnapsackBound
     ) -> None:
         self._problem, self._run = problem, run
-        self._model = _native.PlanModel(reach, prices, CAPACITY.patterns_per_client, run.control)
+        self._model = _native.PlanModel(reach, prices, MilpTuning.patterns_per_client, run.control)
         costs, rows = self._model.costs(), _rows(*self._model.rows())
         width = len(costs)
-        self.shape = {"rows": len(rows), "columns": width, "nonzeros": len(rows.index)}
+        self.shape = len(rows), width, len(rows.index)
         self.assignment: Positions | None = None
         self._milp = None
         # An empty row with a negative bound is a client that the prices leave no site for.
@@ -68,8 +76,8 @@ class PlanMilp:
         return False
 
     def _start(self) -> PausingMilp:
-        size = self.shape["nonzeros"]
-        work = CAPACITY.root_call_work * size, CAPACITY.tree_call_work * size
+        size = self.shape[2]
+        work = MilpTuning.root_call_work * size, MilpTuning.tree_call_work * size
         return PausingMilp(self._highs, self._run.control, *work)
 
     def pause(self) -> None:

@@ -3,22 +3,51 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ... import _native
 from ..._base.errors import PCenterError
-from ..._base.types import Positions
+from ..._base.types import NO_SITES, Positions
 from ..._engine import Outcome
-from ..._model.problem import NO_SITES
-from ..._parameters import CAPACITY, PARAMETERS
-from ..._runtime.run import steps
+from ..._engine.trees import TreeTuning
+from ..._runtime.run import Shape
+from ..._runtime.work import Work, steps
 from .highs import PlanMilp
+from .incumbent import CapacityTuning, Incumbent
 
-if TYPE_CHECKING:
-    from .variant import Capacitated
+
+class PlanTuning:
+    large_unit: float = 3e5
+    """The unit of a question with too many pairs to list."""
+    longest_search: float = 4e7
+    """The most steps in one turn of a small search, so that HiGHS's answer is soon heard."""
+    least_search: float = 20
+    """Units that a turn of the search may take in any case."""
+    first_restart: float = 1500
+    """Units of search before it starts afresh."""
+    restart_growth: float = 1.15
+    """Each start gets this many times more than the last."""
+    longest_proof: float = 1.5e8
+    """The most steps in one turn of the provers."""
+    plain_share: float = 0.25
+    """The plain cover's work, as a share of the Lagrangian's."""
+    hall_share: float = 0.05
+    """The Lagrangian's share where the search can refute as well: with large, fixed clusters."""
+    tree_trial: float = 500
+    """Units for the tree before HiGHS gets any."""
+    work_before_milp: float = 500
+    """The run's work before HiGHS gets any, as a multiple of the pairs to the power 1.5."""
+    least_tree_share: float = 0.1
+    """The tree's share of the provers' work while none of it is closed."""
+    most_tree_share: float = 0.8
+    """The tree's largest share of the provers' work."""
+    stalled_chance: float = 0.2
+    """The chance of a proof once the provers have taken long."""
+    stalled_share: float = 0.25
+    """The provers have taken long once they have had this share of the run's work."""
 
 
 class CapacitySubproblem:
@@ -27,11 +56,18 @@ class CapacitySubproblem:
     may_refute = can_branch = True
     forecast = None
 
-    def __init__(self, variant: Capacitated, radius: float, reach: _native.Reach) -> None:
+    def __init__(
+        self,
+        variant: Incumbent,
+        radius: float,
+        reach: _native.Reach,
+        pause_others: Callable[[CapacitySubproblem], None],
+    ) -> None:
+        self._pause_others = pause_others
         self._variant, self._run = variant, variant.run
         self.radius, self.reach = radius, reach
         num_clients = variant.problem.instance.shape[0]
-        self.unit = CAPACITY.pair_unit * reach.num_pairs + PARAMETERS.row_unit * num_clients
+        self.unit = CapacityTuning.pair_unit * reach.num_pairs + Work.row * num_clients
         self.proof_work = 0.0
         self._num_sites = len(variant.candidates) + len(variant.problem.fixed)
         self._candidate = NO_SITES, NO_SITES
@@ -44,9 +80,9 @@ class CapacitySubproblem:
         return self._variant.radius <= self.radius
 
     @property
-    def promise(self) -> float:
-        has_stalled = self.proof_work > CAPACITY.stalled_share * self._run.work
-        return CAPACITY.stalled_promise if has_stalled else CAPACITY.promise
+    def proof_chance(self) -> float:
+        has_stalled = self.proof_work > PlanTuning.stalled_share * self._run.work
+        return PlanTuning.stalled_chance if has_stalled else TreeTuning.chance_of_near
 
     @cached_property
     def _lagrangian(self) -> _native.KnapsackBound:
@@ -57,7 +93,7 @@ class CapacitySubproblem:
         return _native.PlanTree(self.reach, self._lagrangian)
 
     def search(self, work: float) -> Outcome:
-        work = min(work, max(CAPACITY.longest_search, CAPACITY.least_search * self.unit))
+        work = min(work, max(PlanTuning.longest_search, PlanTuning.least_search * self.unit))
         with self._run.phase("search"):
             search = self._next_search(work)
             if not search.run(steps(work), self._run.control):
@@ -76,16 +112,16 @@ class CapacitySubproblem:
             self._search = _native.PlanSearch(
                 self.reach, *start, int(variant.rng.integers(1 << 63))
             )
-            growth = CAPACITY.restart_growth**self._restarts
-            self._search_left = CAPACITY.first_restart * growth * self.unit
+            growth = PlanTuning.restart_growth**self._restarts
+            self._search_left = PlanTuning.first_restart * growth * self.unit
             self._restarts += 1
         self._search_left -= work
         return self._search
 
     def _limited(self, work: float) -> float:
         leaves_it_to_search = self._variant.has_large_clusters and not self._variant.problem.free
-        return min(work, CAPACITY.longest_proof) * (
-            CAPACITY.hall_share if leaves_it_to_search else 1
+        return min(work, PlanTuning.longest_proof) * (
+            PlanTuning.hall_share if leaves_it_to_search else 1
         )
 
     def bound(self, work: float) -> Outcome:
@@ -94,7 +130,7 @@ class CapacitySubproblem:
             if self._lagrangian.ascend(steps(work), run.control):
                 return Outcome.REFUTED
         variant.prices = self._lagrangian.prices()
-        is_refuted = variant.refute_plainly(self.radius, CAPACITY.plain_share * work)
+        is_refuted = variant.refute_plainly(self.radius, PlanTuning.plain_share * work)
         return Outcome.REFUTED if is_refuted else Outcome.OPEN
 
     def prove(self, work: float) -> Outcome:
@@ -118,11 +154,11 @@ class CapacitySubproblem:
         pairs, run = self.reach.num_pairs, self._run
         if self._variant.prover == "highs":
             return 0.0
-        is_early = run.work < CAPACITY.work_before_milp * pairs**1.5
-        if is_early or self.proof_work < CAPACITY.tree_trial * self.unit:
+        is_early = run.work < PlanTuning.work_before_milp * pairs**1.5
+        if is_early or self.proof_work < PlanTuning.tree_trial * self.unit:
             return 1.0
-        least, most = CAPACITY.least_tree_share, CAPACITY.most_tree_share
-        return min(least + CAPACITY.share_per_progress * self._tree.progress, most)
+        least, most = PlanTuning.least_tree_share, PlanTuning.most_tree_share
+        return min(least + TreeTuning.chance_per_progress * self._tree.progress, most)
 
     def _branch(self, work: float) -> Outcome:
         run, tree = self._run, self._tree
@@ -132,27 +168,22 @@ class CapacitySubproblem:
         run.counters["nodes"] += tree.nodes - before
         if not is_decided:
             return Outcome.OPEN
-        shape = {"rows": self._variant.problem.instance.shape[0], "columns": self._num_sites}
-        return self._decided(
-            "native", shape | {"nonzeros": self.reach.num_pairs}, tree.assignment()
-        )
+        shape = self._variant.problem.instance.shape[0], self._num_sites, self.reach.num_pairs
+        return self._decided("native", shape, tree.assignment())
 
     def _ask_highs(self, work: float) -> Outcome:
         run, variant = self._run, self._variant
         if self._milp is None:
             with run.phase("reduce"):
                 self._milp = PlanMilp(variant.problem, run, self.reach, self._lagrangian)
-        variant.pause_others(self)
+        self._pause_others(self)
         with run.phase("highs"):
             if not self._milp.advance(work):
                 return Outcome.OPEN
         return self._decided("highs", self._milp.shape, self._milp.assignment)
 
-    def _decided(self, prover: str, shape: dict[str, int], plan: Positions | None) -> Outcome:
-        answer = "no cover" if plan is None else "cover"
-        self._run.models.append(
-            {"prover": prover, "radius": self.radius, **shape, "answer": answer}
-        )
+    def _decided(self, prover: str, shape: Shape, plan: Positions | None) -> Outcome:
+        self._run.record_decision(prover, self.radius, shape, plan is not None)
         if plan is None:
             return Outcome.REFUTED
         self._candidate = np.setdiff1d(plan, self._variant.problem.fixed), plan
@@ -186,24 +217,24 @@ class LargeSubproblem:
     forecast = None
     may_refute = is_outdated = True
     can_branch = False
-    promise = 0.0
+    proof_chance = 0.0
 
-    def __init__(self, variant: Capacitated, radius: float) -> None:
-        self._variant, self.radius = variant, radius
-        self.unit = CAPACITY.large_unit
+    def __init__(self, variant: Incumbent, radius: float, improve: Callable[[], None]) -> None:
+        self._variant, self.radius, self._improve = variant, radius, improve
+        self.unit = PlanTuning.large_unit
 
     def search(self, work: float) -> Outcome:
         with self._variant.run.phase("improve"):
-            self._variant.improve()
+            self._improve()
         return Outcome.FOUND if self._variant.radius <= self.radius else Outcome.OPEN
 
     def bound(self, work: float) -> Outcome:
         variant = self._variant
-        if variant.plain.radius > variant.run.lower_bound:
+        if variant.plain.value > variant.run.bound:
             # Even where this radius is too large to refute, the bound may rise.
-            variant.refute_plainly(variant.plain.lower_bound, work)
-            variant.run.update_bound(variant.plain.lower_bound)
-        return Outcome.REFUTED if self.radius < variant.plain.lower_bound else Outcome.OPEN
+            variant.refute_plainly(variant.plain.bound, work)
+            variant.run.update_bound(variant.plain.bound)
+        return Outcome.REFUTED if self.radius < variant.plain.bound else Outcome.OPEN
 
     prove = bound
 
@@ -211,7 +242,7 @@ class LargeSubproblem:
         return Outcome.REACHED
 
     def next_radius(self) -> float:
-        return max(self._variant.plain.lower_bound, math.nextafter(self.radius, math.inf))
+        return max(self._variant.plain.bound, math.nextafter(self.radius, math.inf))
 
     def proof(self, bound: float) -> None:
         return None

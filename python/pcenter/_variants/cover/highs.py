@@ -7,7 +7,7 @@ import numpy as np
 from ... import _native
 from ..._base.errors import PCenterError
 from ..._base.types import Positions
-from ..._runtime.highs import NO_HEURISTICS, Answer, Columns, Highs, Rows, Verdict
+from ..._runtime.highs import NO_HEURISTICS, Answer, Columns, Highs, Rows, Verdict, one_row
 
 
 def load(question: _native.Question, integer: bool) -> Highs:
@@ -38,10 +38,8 @@ def decide(
 ) -> tuple[Positions | None, Answer]:
     """The sites of a cover of at most p, or None if there is none. Raises `Stopped` otherwise."""
     highs = load(question, integer=True)
-    width = question.shape[1]
     # A row, because `objective_bound` misreports in 1.15 and does nothing in 1.16.
-    start, index = np.array([0, width], np.int32), np.arange(width, dtype=np.int32)
-    highs.add_rows(Rows(start, index, np.ones(width), np.zeros(1), np.full(1, float(p))))
+    highs.add_rows(one_row(np.arange(question.shape[1]), 0, p))
     highs.set_option("objective_target", p + 0.5)
     answer = highs.solve(control)
     if answer.verdict is Verdict.INFEASIBLE:

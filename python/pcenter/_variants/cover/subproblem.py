@@ -3,28 +3,45 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 from ... import _native
 from ..._base.errors import PCenterError
-from ..._base.types import Positions
+from ..._base.types import NO_SITES, Positions
 from ..._certificate import Part, Refutation
-from ..._engine import Outcome, RecordedSteps, branch
-from ..._model.problem import NO_SITES
-from ..._parameters import PARAMETERS
-from ..._runtime.run import steps
+from ..._engine import Outcome, RecordedSteps, branch, chance_by_progress
+from ..._engine.trees import TreeTuning
+from ..._runtime.work import Work, steps
 from . import highs
+from .incumbent import CoverTuning, Incumbent
+from .separation import DualWitnesses
 
-if TYPE_CHECKING:
-    from .separation import DualWitnesses
-    from .variant import Cover
+
+class QuestionTuning:
+    build_unit: float = 1 / 40
+    """The share of the work of building a question that counts toward its unit."""
+    near_miss_after: float = 3e7
+    """A failed search of this much work has missed so few that its centers are checked."""
+    new_witness_ratio: float = 1.2
+    """An LP bound that failed is tried again once the witnesses have grown by this factor."""
+    near_root_gap: float = 3.5
+    """Branching seldom gains more centers than this over the root's bound."""
+    kept_columns: float = 0.1
+    """A slow question with at most this share of the sites keeps them when rows are added."""
+    kept_search: float = 30
+    """Passes of search on the columns that were kept."""
+    scattered_share: float = 0.25
+    """A question whose largest part has less than this share goes straight to the prover."""
+    least_scattered_unit: float = 1e5
+    """In a question with a smaller unit, looking for parts costs more than it saves."""
+    highs_after: float = 600
+    """Units of search before `prover="highs"` starts a MILP, which cannot be paused."""
 
 
 class CoverSubproblem:
     """A `Subproblem`: can p sites cover the witnesses?"""
 
     def __init__(
-        self, cover: Cover, question: _native.Question, witnesses: DualWitnesses | None = None
+        self, cover: Incumbent, question: _native.Question, witnesses: DualWitnesses | None = None
     ) -> None:
         self._cover, self._master, self._run = cover, cover.master, cover.run
         self.question, self._dual_witnesses = question, witnesses
@@ -33,8 +50,8 @@ class CoverSubproblem:
         self._has_lp = False
         self.radius = question.radius
         height, _, size = question.shape
-        build = PARAMETERS.build_unit * question.build_work if witnesses is None else 0
-        self.unit = size + PARAMETERS.row_unit * height + build
+        build = QuestionTuning.build_unit * question.build_work if witnesses is None else 0
+        self.unit = size + Work.row * height + build
 
     @property
     def is_outdated(self) -> bool:
@@ -45,7 +62,7 @@ class CoverSubproblem:
     @property
     def may_refute(self) -> bool:
         failed, witnesses = self._cover.beyond_lp
-        has_grown = self._master.num_witnesses > PARAMETERS.new_witness_ratio * witnesses
+        has_grown = self._master.num_witnesses > QuestionTuning.new_witness_ratio * witnesses
         return self.radius < failed or has_grown
 
     @property
@@ -58,18 +75,15 @@ class CoverSubproblem:
         return None if tree is None else tree.forecast
 
     @property
-    def promise(self) -> float:
+    def proof_chance(self) -> float:
         if (forecast := self.forecast) is not None:
-            return min(1.0, self._run.horizon(PARAMETERS.proof_horizon) / (forecast + 1)) ** 2
+            return min(1.0, self._run.horizon(TreeTuning.proof_horizon) / (forecast + 1)) ** 2
         question = self.question
         is_near = (
             question.lp_gap <= self._cover.closable_gap
-            or question.root_gap <= PARAMETERS.near_root_gap
+            or question.root_gap <= QuestionTuning.near_root_gap
         )
-        if question.progress is None:
-            return PARAMETERS.promise_of_near * is_near
-        gained = PARAMETERS.promise_per_progress * question.progress
-        return min(1.0, PARAMETERS.promise_of_stalled * is_near + gained)
+        return chance_by_progress(is_near, question.progress)
 
     def search(self, work: float) -> Outcome:
         self._searched += work
@@ -79,7 +93,7 @@ class CoverSubproblem:
                 turns = self._run.slices(work)
                 while cover is None and (turn := next(turns, None)) is not None:
                     cover = self._master.search(self.question, turn)
-            if cover is None and work > PARAMETERS.salvage_after:
+            if cover is None and work > QuestionTuning.near_miss_after:
                 with self._run.phase("check"):
                     self._master.salvage(self.question)
         return self._outcome(cover)
@@ -114,9 +128,9 @@ class CoverSubproblem:
     def _is_scattered(self) -> bool:
         """Far-apart parts each need a whole number of centers, which one LP over all misses. The
         prover solves them one by one, and small ones at once."""
-        if self.question.refuted or self.unit < PARAMETERS.least_scattered_unit:
+        if self.question.refuted or self.unit < QuestionTuning.least_scattered_unit:
             return False
-        return self.question.largest_share() < PARAMETERS.scattered_share and self.can_branch
+        return self.question.largest_share() < QuestionTuning.scattered_share and self.can_branch
 
     def prove(self, work: float) -> Outcome:
         run = self._run
@@ -133,7 +147,7 @@ class CoverSubproblem:
         """A round of cuts on a large question outlasts many turns, which then pay it back."""
         run, before = self._run, self._run.work
         self._debt -= work
-        if self._debt > 0 and self.question.is_open and self.promise < 1:
+        if self._debt > 0 and self.question.is_open and self.proof_chance < 1:
             return Outcome.OPEN
         with run.phase("prove"):
             outcome = self._outcome(branch(self.question, self.radius, work, run), "native")
@@ -145,12 +159,12 @@ class CoverSubproblem:
         """HiGHS cannot be paused, so search must have had its chance."""
         run, prover, searched = self._run, self._cover.prover, self._searched / (self.unit + 1)
         if prover == "highs":
-            return searched >= PARAMETERS.highs_after
-        if searched < PARAMETERS.too_large_after:
+            return searched >= QuestionTuning.highs_after
+        if searched < TreeTuning.search_before_highs:
             return False
-        has_other_end = run.control.remaining is not None or run.gap > 0
+        has_other_end = run.control.remaining is not None or run.tolerance > 0
         if prover == "auto" and not run.certify:
-            return self.promise > 0 or not has_other_end
+            return self.proof_chance > 0 or not has_other_end
         if not has_other_end:
             raise PCenterError(
                 f"the last question has {self.question.shape[0]} clients, too many for the native "
@@ -168,9 +182,7 @@ class CoverSubproblem:
         if cover is None and not (refuted or question.refuted):
             return Outcome.OPEN
         if prover is not None:
-            model = dict(zip(("rows", "columns", "nonzeros"), question.shape, strict=True))
-            answer = "no cover" if cover is None else "cover"
-            run.models.append({"prover": prover, "radius": self.radius, **model, "answer": answer})
+            run.record_decision(prover, self.radius, question.shape, cover is not None)
         if cover is None:
             return Outcome.REFUTED
         self._candidate = cover
@@ -193,11 +205,11 @@ class CoverSubproblem:
         rows, a site that was dominated may be needed."""
         master, question = self._master, self.question
         cover, run = self._cover, self._run
-        is_narrow = question.shape[1] < PARAMETERS.kept_columns * cover.num_sites
-        goes_on = is_narrow and question.build_work > PARAMETERS.slow_question
+        is_narrow = question.shape[1] < QuestionTuning.kept_columns * cover.num_sites
+        goes_on = is_narrow and question.build_work > CoverTuning.slow_question
         while goes_on and master.radius > self.radius and cover.kept_work < question.build_work:
             before = run.work
-            goes_on = master.search_among(question.sites(), self.radius, PARAMETERS.kept_search)
+            goes_on = master.search_among(question.sites(), self.radius, QuestionTuning.kept_search)
             cover.kept_work = run.work - before if goes_on else 0
 
     def next_radius(self) -> float:

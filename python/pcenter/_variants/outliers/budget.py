@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import _native
 from ..._base.types import Floats, Positions
-from ..._runtime.highs import NO_HEURISTICS, Answer, Highs, Rows
+from ..._runtime.highs import NO_HEURISTICS, Answer, Highs, one_row
 from ..._runtime.run import Run
 
 MILP_OPTIONS = {
@@ -19,12 +19,6 @@ MILP_OPTIONS = {
     "mip_detect_symmetry": False,
     "mip_pool_soft_limit": 1,
 }
-
-
-def one_row(columns: Positions, lower: float, upper: float, values: Floats | None = None) -> Rows:
-    values = np.ones(len(columns)) if values is None else values
-    start = np.array([0, len(columns)], np.int32)
-    return Rows(start, columns.astype(np.int32), values, np.array([lower]), np.array([upper]))
 
 
 def solve_within(

@@ -6,9 +6,9 @@ import numpy as np
 
 from ... import _native
 from ..._base.types import Floats, Positions
-from ..._runtime.highs import Columns, Highs, Rows, Verdict
+from ..._runtime.highs import Columns, Highs, Rows, Verdict, one_row
 from ..._runtime.run import Run
-from .budget import MILP_OPTIONS, one_row, solve_within
+from .budget import MILP_OPTIONS, solve_within
 
 
 def decide(

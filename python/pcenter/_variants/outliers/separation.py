@@ -6,8 +6,22 @@ import numpy as np
 
 from ... import _native
 from ..._base.types import Floats, Positions
-from ..._parameters import PARAMETERS
+from ..._engine.separation import SeparationTuning
+from ..._runtime.work import Work
 from .witnesses import Witnesses
+
+
+class PricedWitnessTuning:
+    scattered_allowances: float = 3
+    """The first bound comes from random clients with this many times the allowance."""
+    scattered_per_center: int = 10
+    """Further random clients for each center."""
+    witness_lives: int = 3
+    """A witness is dropped after this many LPs without a price."""
+    intake: float = 0.5
+    """Each LP adds this share of the witnesses that have a price."""
+    least_lack: float = 0.02
+    """A client whose fractional cover is this close to 1 is not worth adding."""
 
 
 class DualWitnesses:
@@ -39,8 +53,8 @@ class DualWitnesses:
             draws = self._witnesses.rng.exponential(size=len(clients))
             clients = clients[np.argsort(draws / np.maximum(self._shares[clients], 1e-200))]
             shares = self._shares[clients].cumsum()
-            enough = int(shares.searchsorted(PARAMETERS.scattered_allowances))
-            enough += PARAMETERS.scattered_per_center * self._problem.free + 1
+            enough = int(shares.searchsorted(PricedWitnessTuning.scattered_allowances))
+            enough += PricedWitnessTuning.scattered_per_center * self._problem.free + 1
             self._lives[clients[:enough]] = 1
         return np.flatnonzero(self._lives)
 
@@ -58,7 +72,9 @@ class DualWitnesses:
         self._prices[clients] = lp.prices()[rows] * (shares / np.bincount(rows, shares)[rows])
         self._fractions[question.sites()], self._worth = lp.fractions(), lp.worth
         self._lives -= self._lives > 0
-        self._lives[self._prices > 0] = self._lives[question.stranded()] = PARAMETERS.witness_lives
+        self._lives[self._prices > 0] = self._lives[question.stranded()] = (
+            PricedWitnessTuning.witness_lives
+        )
         self._wanted[:] = False
         self._wanted[question.stranded()] = True
 
@@ -68,11 +84,13 @@ class DualWitnesses:
         is_other = self._shares > 0
         is_other[asked] = False
         others = self._order[is_other[self._order]]
-        count = int(PARAMETERS.partial_intake * len(self.priced)) + PARAMETERS.spare_witnesses
+        count = (
+            int(PricedWitnessTuning.intake * len(self.priced)) + SeparationTuning.spare_witnesses
+        )
         # While many are short, a few of them show it.
         losses = np.zeros(0)
         while len(losses) < len(others) and np.count_nonzero(losses) < 2 * count:
-            if len(losses) > PARAMETERS.sample_per_witness * len(asked):
+            if len(losses) > SeparationTuning.sample_per_witness * len(asked):
                 break
             batch = others[len(losses) : 2 * len(losses) + 4 * count]
             losses = np.append(losses, self._losses(batch, radius))
@@ -80,14 +98,14 @@ class DualWitnesses:
         # The very worst lie side by side, so a random draw that favours them is better.
         draws = self._witnesses.rng.exponential(size=len(short))
         chosen = others[short[np.argsort(draws / np.maximum(losses[short] ** 2, 1e-200))[:count]]]
-        self._lives[chosen], self._wanted[chosen] = PARAMETERS.witness_lives, True
+        self._lives[chosen], self._wanted[chosen] = PricedWitnessTuning.witness_lives, True
         return float(losses.sum()) * len(others) / max(len(losses), 1)
 
     def _losses(self, clients: Positions, radius: float) -> Floats:
         control, native = self._run.control, self._problem.native
-        sites = np.flatnonzero(self._fractions > PARAMETERS.least_fraction)
+        sites = np.flatnonzero(self._fractions > SeparationTuning.least_fraction)
         lacks = 1 - native.fractional_cover(clients, sites, self._fractions[sites], radius, control)
-        control.count(PARAMETERS.sorting_work * len(clients))
-        lacks[lacks < PARAMETERS.least_lack] = 0
+        control.count(Work.sorted_client * len(clients))
+        lacks[lacks < PricedWitnessTuning.least_lack] = 0
         losses: Floats = lacks * np.minimum(self._worth * self._shares[clients], 1)
         return losses

@@ -4,27 +4,38 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ... import _native
 from ..._base.errors import PCenterError
-from ..._base.types import Positions
+from ..._base.types import NO_SITES, Positions
 from ..._certificate import Part, Partial, Refutation
-from ..._engine import Outcome, RecordedSteps, branch
-from ..._model.problem import NO_SITES
-from ..._parameters import PARAMETERS
-from ..._runtime.run import steps
+from ..._engine import Outcome, RecordedSteps, branch, chance_by_progress
+from ..._engine.strides import DualTuning
+from ..._engine.trees import TreeTuning
+from ..._runtime.work import steps
 from . import highs
-
-if TYPE_CHECKING:
-    from .variant import Outliers
+from .incumbent import Incumbent, unit_of
 
 
-def unit_of(question: _native.PartialCover) -> float:
-    height, _, size = question.shape
-    return min(2 * size + PARAMETERS.row_unit * (height + 1), PARAMETERS.most_partial_unit)
+class PartialTuning:
+    most_lp_unit: float = 1e6
+    """The largest unit of an LP bound, which gains more from new witnesses than from steps."""
+    lp_share: float = 1 / 25
+    """In a long run an LP may take this share of all work so far."""
+    near_lp_gap: float = 1.2
+    """Cuts and branching can close an LP gap of this many centers."""
+    searched_columns: int = 100
+    """After an LP, search goes on with this many columns for each center."""
+    load_noise: float = 0.03
+    """Noise on the loads by which those columns are chosen."""
+    milp_work: float = 5e7
+    """With `prover="highs"`, the steps that an attempt is counted as."""
+    milp_nodes: int = 300
+    """Nodes of HiGHS in a first exact attempt."""
+    attempt_growth: int = 4
+    """HiGHS cannot be resumed, so each attempt gets this many times more than the last."""
 
 
 class PartialSubproblem:
@@ -33,7 +44,7 @@ class PartialSubproblem:
     forecast = None
 
     def __init__(
-        self, outliers: Outliers, clients: Positions, radius: float, for_bound: bool = False
+        self, outliers: Incumbent, clients: Positions, radius: float, for_bound: bool = False
     ) -> None:
         self._outliers, self._witnesses, self._run = outliers, outliers.witnesses, outliers.run
         self._clients, self._for_bound = clients, for_bound
@@ -50,7 +61,7 @@ class PartialSubproblem:
         self._credit, self._effort, self._searches = 0.0, 1, 0
         self.radius, self.unit = radius, unit_of(self._question)
         if for_bound:
-            self.unit = min(self.unit, PARAMETERS.most_lp_unit)
+            self.unit = min(self.unit, PartialTuning.most_lp_unit)
 
     @property
     def is_outdated(self) -> bool:
@@ -65,15 +76,12 @@ class PartialSubproblem:
         return self._outliers.prover != "highs" and self._question.fits_tree
 
     @property
-    def promise(self) -> float:
+    def proof_chance(self) -> float:
         lp, tree = self._lp, self._tree
-        is_near = lp is not None and lp.gaps[0] <= PARAMETERS.near_partial_gap
-        if not self._question.fits_tree:
-            return PARAMETERS.promise_of_stalled * is_near
-        if tree is None or tree.progress is None:
-            return PARAMETERS.promise_of_near * is_near
-        gained = PARAMETERS.promise_per_progress * tree.progress
-        return min(1.0, PARAMETERS.promise_of_stalled * is_near + gained)
+        is_near = lp is not None and lp.gaps[0] <= PartialTuning.near_lp_gap
+        # A question that no tree can take is like one whose tree has stalled.
+        progress = (tree and tree.progress) if self._question.fits_tree else 0.0
+        return chance_by_progress(is_near, progress)
 
     def search(self, work: float) -> Outcome:
         outliers, question, run = self._outliers, self._narrowed, self._run
@@ -98,7 +106,7 @@ class PartialSubproblem:
         self._has_lp = True
         with run.phase("relax"):
             lp = self._lp = outliers.dual.start(question)
-            lp.run(steps(max(work, PARAMETERS.partial_lp_share * run.work)), run.control)
+            lp.run(steps(max(work, PartialTuning.lp_share * run.work)), run.control)
             outliers.dual.keep(question, lp)
         is_refuted, gap, lack = lp.proof() is not None, sum(lp.gaps) / 2, 0.0
         if not self._witnesses.complete and (self._for_bound or not is_refuted):
@@ -122,10 +130,10 @@ class PartialSubproblem:
         """Keep the LP's columns, the incumbent's, and a draw that favours high loads. The very
         highest are twins of a few."""
         question, loads, rng = self._question, lp.loads(), self._witnesses.rng
-        count = PARAMETERS.searched_columns * (question.p + 1)
+        count = PartialTuning.searched_columns * (question.p + 1)
         if 2 * count > len(loads):
             return
-        scores = loads + PARAMETERS.load_noise * rng.gumbel(size=len(loads))
+        scores = loads + PartialTuning.load_noise * rng.gumbel(size=len(loads))
         scores[lp.fractions() > 0] = scores[self._outliers.columns_of_incumbent(question)] = np.inf
         kept = np.argsort(-scores, kind="stable")[: count + np.count_nonzero(scores == np.inf)]
         with self._run.phase("reduce"):
@@ -151,9 +159,9 @@ class PartialSubproblem:
         """HiGHS cannot be resumed, so work is saved up for ever larger attempts."""
         run, prover, effort = self._run, self._outliers.prover, self._effort
         if prover == "highs":
-            due = (effort - 1) * PARAMETERS.milp_work
+            due = (effort - 1) * PartialTuning.milp_work
         else:
-            due = effort * PARAMETERS.too_large_after * self._question.shape[2]
+            due = effort * TreeTuning.search_before_highs * self._question.shape[2]
         if self._credit < due:
             return Outcome.OPEN
         if prover == "native" or run.certify:
@@ -161,19 +169,15 @@ class PartialSubproblem:
                 "too large for the native prover", ', or prover="auto" without a certificate'
             )
             return Outcome.OPEN
-        self._effort *= PARAMETERS.attempt_growth
+        self._effort *= PartialTuning.attempt_growth
         with run.phase("milp"):
-            answer = highs.decide(self._question, effort * PARAMETERS.milp_nodes, run)
+            answer = highs.decide(self._question, effort * PartialTuning.milp_nodes, run)
         return self._outcome("highs", *answer)
 
     def _outcome(self, prover: str, columns: Positions | None, refuted: bool) -> Outcome:
         if columns is None and not refuted:
             return Outcome.OPEN
-        model = dict(zip(("rows", "columns", "nonzeros"), self._question.shape, strict=True))
-        answer = "no cover" if refuted else "cover"
-        self._run.models.append(
-            {"prover": prover, "radius": self.radius, **model, "answer": answer}
-        )
+        self._run.record_decision(prover, self.radius, self._question.shape, not refuted)
         if columns is None:
             return Outcome.REFUTED
         self._sites = self._question.sites()[columns]
@@ -199,9 +203,9 @@ class PartialSubproblem:
     def _give_up(self, why: str, advice: str = "") -> None:
         """Unless a time limit ends the run, or refuting a smaller radius can reach its gap."""
         run = self._run
-        low, high = run.lower_bound, self._outliers.radius
-        is_small_step = self.radius <= low + PARAMETERS.least_dual_stride * (high - low)
-        if run.control.remaining is None and (run.gap == 0 or is_small_step):
+        low, high = run.bound, self._outliers.radius
+        is_small_step = self.radius <= low + DualTuning.least_stride * (high - low)
+        if run.control.remaining is None and (run.tolerance == 0 or is_small_step):
             raise PCenterError(
                 f"with this many outliers the instance is {why} (radius {high!r}, "
                 f"lower bound {low!r}); set time_limit or gap{advice}"

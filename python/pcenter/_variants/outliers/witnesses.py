@@ -8,9 +8,33 @@ import numpy as np
 
 from ... import _native
 from ..._base.types import Floats, Positions
+from ..._engine.separation import SeparationTuning
 from ..._model.problem import Problem
-from ..._parameters import PARAMETERS
 from ..._runtime.run import Run
+from ..._runtime.work import Work
+
+
+class PartialWitnessTuning:
+    """A *pair* is a client and a site, and takes a bit."""
+
+    few_pairs: int = 1 << 21
+    """Up to this many pairs, every client is a witness."""
+    ungrouped_pairs: int = 1 << 30
+    """Beyond this many pairs, witnesses go in groups."""
+    most_pairs: int = 1 << 31
+    """Groups are refined up to this many pairs, which memory allows."""
+    most_reduced_witnesses: int = 4000
+    """With more witnesses, few sites are dominated, and finding them does not pay."""
+    sampled_pairs: int = 1 << 27
+    """The most pairs in the heuristic's sample."""
+    marginal_witnesses: float = 0.15
+    """A candidate that fails adds at least this share of the clients that it was found for."""
+    sample: int = 1000
+    """Clients in the heuristic's sample, whatever p is."""
+    sample_per_center: int = 20
+    """Further clients in the sample for each center."""
+    least_interest: float = 0.003
+    """How likely the nearest client is to be drawn, against one at the radius."""
 
 
 class Witnesses:
@@ -23,11 +47,11 @@ class Witnesses:
         self.shares = problem.allowance.shares()
         self.rng = np.random.default_rng(run.seed)
         clients, self.num_sites = problem.instance.shape
-        self.pairs = PARAMETERS.ungrouped_pairs
+        self.pairs = PartialWitnessTuning.ungrouped_pairs
         # A client without demand is left out for free, so it says nothing.
         self.others = self.shares > 0
         self.others[run.witnesses] = False
-        if clients * self.num_sites <= PARAMETERS.few_pairs:
+        if clients * self.num_sites <= PartialWitnessTuning.few_pairs:
             self.others[:] = False
         self.clients = np.flatnonzero(~self.others & (self.shares > 0))
 
@@ -40,7 +64,7 @@ class Witnesses:
 
     def refine(self) -> bool:
         """Make the groups smaller, if memory allows."""
-        refined = self.pairs < PARAMETERS.most_pairs
+        refined = self.pairs < PartialWitnessTuning.most_pairs
         self.pairs *= 1 + refined
         return refined
 
@@ -57,11 +81,13 @@ class Witnesses:
         new = new[np.argsort(-costs[new], kind="stable")]
         missed = new[: np.count_nonzero(is_missed[new])]
         worst = int(np.searchsorted(self.shares[missed].cumsum(), 1.0)) + 1
-        others = worst // 2 + 2 * self.problem.free + PARAMETERS.spare_witnesses
-        self.others[new[: max(worst, int(PARAMETERS.marginal_witnesses * len(asked)))]] = False
+        others = worst // 2 + 2 * self.problem.free + SeparationTuning.spare_witnesses
+        self.others[
+            new[: max(worst, int(PartialWitnessTuning.marginal_witnesses * len(asked)))]
+        ] = False
         self.others[self.rng.permutation(missed[worst:])[:others]] = False
         self.clients = np.flatnonzero(~self.others & (self.shares > 0))
-        self.run.control.count(PARAMETERS.sorting_work * len(costs))
+        self.run.control.count(Work.sorted_client * len(costs))
         return len(missed) > 0
 
     def ask(self, clients: Positions, radius: float, for_bound: bool) -> _native.PartialCover:
@@ -69,7 +95,7 @@ class Witnesses:
         native, p, control = self.problem.native, self.problem.free, self.run.control
         allowance = self._allowance
         if not self.are_grouped(clients):
-            if not for_bound and len(clients) <= PARAMETERS.most_reduced_witnesses:
+            if not for_bound and len(clients) <= PartialWitnessTuning.most_reduced_witnesses:
                 return _native.PartialCover(native, allowance, p, clients, None, radius, control)
             sites = self.problem.usable()
             return _native.PartialCover.among(native, allowance, p, clients, sites, radius, control)
@@ -90,10 +116,12 @@ class Witnesses:
 
         Clients that cost much now are the likelier to be drawn, the more so with a high `focus`.
         """
-        size = PARAMETERS.sample + PARAMETERS.sample_per_center * self.problem.free
-        size = min(size, max(PARAMETERS.sampled_pairs // self.num_sites, 100))
+        size = (
+            PartialWitnessTuning.sample + PartialWitnessTuning.sample_per_center * self.problem.free
+        )
+        size = min(size, max(PartialWitnessTuning.sampled_pairs // self.num_sites, 100))
         nearness = np.divide(costs, radius, out=np.ones(len(costs)), where=costs < radius)
-        interest = self.shares * (PARAMETERS.least_interest + nearness**focus)
+        interest = self.shares * (PartialWitnessTuning.least_interest + nearness**focus)
         chances = np.minimum(size * interest / interest.sum(), 1)
         clients = np.flatnonzero(self.rng.random(len(chances)) < chances)
         native, p, factors = self.problem.native, self.problem.free, 1 / chances[clients]

@@ -10,19 +10,40 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._base.types import Floats, Positions
-from .._model.problem import NO_SITES
-from .._parameters import ALTERNATIVES
-from .._runtime.run import Run
-from .pool import Plan, Pool
+from ..._base.types import NO_SITES, Floats, Positions
+from ..._runtime.run import Run
+from .pool import Plan, Pool, PoolTuning
 
 _BLOCK_CELLS = 1 << 22
+
+
+class DiversityTuning:
+    """A *solve* is the work that the best radius took."""
+
+    most_revisited: int = 20
+    """Up to so many plans are each sought again, now unlike all the others."""
+    revisits: int = 10
+    """The most rounds of that."""
+    revisit_work: float = 0.4
+    """Solves after which no further round starts."""
+    attempts: float = 4
+    """Solves for all the questions that lead to one plan."""
+    least_attempts: float = 3e7
+    """Steps that those questions may take in any case."""
+    twin_share: float = 1 / 8
+    """At first a center has this share of the sites per center for twins."""
+    twin_decay: int = 3
+    """Whenever no plan is found without the twins, their number is divided by this."""
+    fewest_twins: int = 3
+    """With fewer twins to a center, swaps do better than the engine."""
+    twin_cells: float = 3e7
+    """Twins are sought if that reads at most so many distances, or as many as a solve's steps."""
 
 
 def diversify(pool: Pool, run: Run, count: int) -> None:
     """Fill the pool, with each next plan as unlike the nearest of those before it as may be."""
     # Swaps keep a plan's outliers, and only the engine chooses others.
-    swaps_suffice = pool.has_swaps(run) and not pool.problem.outliers
+    swaps_suffice = pool.has_swaps(run) and not pool.problem.conditions.outliers
     chosen, twins = [pool.best], _Twins(pool, run, swaps_suffice)
 
     def swap(start: Plan, others: list[Plan]) -> Plan:
@@ -42,13 +63,13 @@ def diversify(pool: Pool, run: Run, count: int) -> None:
         if plan in chosen:
             break
         chosen.append(plan)
-    if 2 < len(chosen) <= ALTERNATIVES.most_revisited and not twins.are_avoided:
-        if not swaps_suffice and run.work < ALTERNATIVES.least_attempts:
+    if 2 < len(chosen) <= DiversityTuning.most_revisited and not twins.are_avoided:
+        if not swaps_suffice and run.work < DiversityTuning.least_attempts:
             _revisit(pool, run, chosen, depart, run.work)
         if pool.has_swaps(run):
             # With outliers it takes more starts, as each brings its own.
-            least = 0 if swaps_suffice else ALTERNATIVES.least_attempts
-            work = max(ALTERNATIVES.revisit_work * pool.solve_work, least)
+            least = 0 if swaps_suffice else DiversityTuning.least_attempts
+            work = max(DiversityTuning.revisit_work * pool.solve_work, least)
             _revisit(pool, run, chosen, swap, work)
 
 
@@ -61,7 +82,7 @@ def _revisit(
 ) -> None:
     """An early plan has taken the sites that suited it, whatever that left for the later ones."""
     end = run.work + work
-    for again in range(ALTERNATIVES.revisits):
+    for again in range(DiversityTuning.revisits):
         for at in range(1, len(chosen)):
             others = chosen[:at] + chosen[at + 1 :]
             # From elsewhere it may end at a plan that is only as good, but frees the others.
@@ -80,8 +101,8 @@ def _uses(pool: Pool, plans: list[Plan]) -> Positions:
 def _forbid(pool: Pool, run: Run, plan: Plan, chosen: list[Plan]) -> Plan:
     """Forbids ever more of the sites shared with the nearest plan, in groups that halve when the
     engine finds no plan without them."""
-    uses, work = _uses(pool, chosen), ALTERNATIVES.attempt * pool.solve_work
-    end = run.work + max(ALTERNATIVES.attempts * pool.solve_work, ALTERNATIVES.least_attempts)
+    uses, work = _uses(pool, chosen), PoolTuning.attempt * pool.solve_work
+    end = run.work + max(DiversityTuning.attempts * pool.solve_work, DiversityTuning.least_attempts)
     forbidden, is_kept = NO_SITES, pool.is_essential.copy()
     found, size = [plan], len(plan.centers) // 2 + 1
     while run.work < end:
@@ -106,10 +127,10 @@ class _Twins:
     def __init__(self, pool: Pool, run: Run, swaps_suffice: bool) -> None:
         self._pool, self._run = pool, run
         # Swaps are quicker than the engine at avoiding the centers alone.
-        self._fewest = ALTERNATIVES.fewest_twins if swaps_suffice else 0
+        self._fewest = DiversityTuning.fewest_twins if swaps_suffice else 0
         p = pool.problem.free
-        is_quick = p * pool.num_sites <= max(ALTERNATIVES.twin_cells, pool.solve_work)
-        self._most = int(ALTERNATIVES.twin_share * pool.num_sites / p) if is_quick else 0
+        is_quick = p * pool.num_sites <= max(DiversityTuning.twin_cells, pool.solve_work)
+        self._most = int(DiversityTuning.twin_share * pool.num_sites / p) if is_quick else 0
         self._avoided = self._most
         self._lists: dict[Plan, Positions] = {}
 
@@ -128,7 +149,7 @@ class _Twins:
             if found is None:
                 self._avoided = -1
             while self._avoided > self._fewest:
-                self._avoided = max(self._avoided // ALTERNATIVES.twin_decay, self._fewest)
+                self._avoided = max(self._avoided // DiversityTuning.twin_decay, self._fewest)
                 if self._avoided > self._fewest and (plan := self._ask(plans, self._avoided)):
                     return plan
         return found
@@ -138,19 +159,19 @@ class _Twins:
         is_near = _uses(pool, plans) > 0
         for plan in plans if twins else ():
             is_near[self._of(plan)[:, :twins]] = True
-        is_near[pool.problem.fixed] = is_near[pool.problem.forbidden] = False
+        is_near[pool.problem.fixed] = is_near[pool.problem.conditions.forbidden] = False
         forbidden = np.flatnonzero(is_near & ~pool.is_essential)
         if not len(forbidden):
             return None
         # From the best plan, the search would only step around the twins.
         start = pool.rng.choice(pool.problem.usable(), 1)
-        answer = pool.ask(self._run, forbidden, ALTERNATIVES.attempt * pool.solve_work, start=start)
+        answer = pool.ask(self._run, forbidden, PoolTuning.attempt * pool.solve_work, start=start)
         return answer if isinstance(answer, Plan) else None
 
     def nearness(self, plans: list[Plan]) -> Floats:
         """For each site, from 0 up to 1/2 for the nearest twin of a center of every plan."""
         nearness = np.zeros(self._pool.num_sites)
-        if self._most >= ALTERNATIVES.fewest_twins:
+        if self._most >= DiversityTuning.fewest_twins:
             for plan in plans:
                 nearness[self._of(plan)] += np.linspace(0.5 / len(plans), 0, self._most, False)
         return nearness

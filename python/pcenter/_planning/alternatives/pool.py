@@ -9,14 +9,37 @@ from fractions import Fraction
 
 import numpy as np
 
-from .. import _engine, _native
-from .._base.errors import PCenterError
-from .._base.types import Floats, Positions
-from .._engine import Outcome
-from .._model.problem import NO_SITES, Problem
-from .._parameters import ALTERNATIVES
-from .._runtime.run import Run, steps
-from .._search.method import Method
+from ... import _engine, _native
+from ..._base.errors import PCenterError
+from ..._base.types import NO_SITES, Floats, Positions
+from ..._engine import Outcome
+from ..._model.problem import SAMPLED_CLIENTS, Problem
+from ..._runtime.run import Run
+from ..._runtime.work import steps
+from ..._search.method import Method
+
+
+class PoolTuning:
+    """A *solve* is the work that the best radius took."""
+
+    least_solve: float = 1e6
+    """The fewest steps that a solve counts as."""
+    most_solve: float = 5e9
+    """The most steps that a solve counts as."""
+    attempt: float = 0.5
+    """Solves for a question that may stay open."""
+    pair_work: float = 10
+    """Steps to list a pair of a client and a site within the limit. All may take a solve."""
+    few_pairs: float = 1e6
+    """So many pairs are always listed."""
+    most_pairs: float = 3e7
+    """More pairs are never listed."""
+    patience: float = 0.1
+    """Solves without a gain, after which the swaps end."""
+    patience_per_swap: float = 200
+    """The most steps of patience for each pair of a center and a site."""
+    patience_share: float = 0.05
+    """The most patience as a share of a time limit, divided among the plans or the sites."""
 
 
 def widened(radius: float, within: float) -> float:
@@ -53,7 +76,7 @@ class Pool:
         self.witnesses = NO_SITES
         self._has_swaps: bool | None = None
         self._exchange: _native.Exchange | None = None
-        self.solve_work = ALTERNATIVES.least_solve
+        self.solve_work = PoolTuning.least_solve
         self.most_patience = math.inf
 
     @property
@@ -109,7 +132,9 @@ class Pool:
         is REFUTED, or OPEN after about `work` steps. It notes a site that this proves essential."""
         run.control.check()
         base = self.problem
-        if self.num_sites - len(base.forbidden) - len(forbidden) < base.free + len(base.fixed):
+        if self.num_sites - len(base.conditions.forbidden) - len(forbidden) < base.free + len(
+            base.fixed
+        ):
             # The problem would make do with fewer centers, and that is no plan.
             return Outcome.REFUTED
         is_about_one_site = len(forbidden) == 1 and not len(fixed) and radius >= self.limit
@@ -128,11 +153,11 @@ class Pool:
             self.is_essential[forbidden] = True
         if outcome is not Outcome.REACHED:
             return outcome
-        centers = problem.native.farthest_first(variant.centers, problem.free, run.control)
+        centers = problem.with_spare_centers(variant.centers, run.control)
         centers = np.sort(np.concatenate([centers, fixed]))
         if aside.assignment is not None:
             # The variant has checked its plan.
-            return self.add(Plan(centers, aside.radius, aside.assignment))
+            return self.add(Plan(centers, aside.value, aside.assignment))
         return self._add_cover(centers, run)
 
     def _add_cover(self, centers: Positions, run: Run) -> Plan:
@@ -143,7 +168,7 @@ class Pool:
         """Whether a cover is a plan, and the cover matrix of all clients and sites is small."""
         if self._has_swaps is None:
             problem = self.problem
-            self._has_swaps = problem.capacity is None and self._are_few(problem.usable(), run)
+            self._has_swaps = problem.capacities is None and self._are_few(problem.usable(), run)
         return self._has_swaps
 
     def _exchange_from(self, start: Plan, run: Run) -> _native.Exchange | None:
@@ -152,7 +177,7 @@ class Pool:
         if self._exchange is None:
             native, sites, control = self.problem.native, self.problem.usable(), run.control
             clients = np.arange(self.problem.instance.shape[0])
-            if self.problem.outliers:
+            if self.problem.conditions.outliers:
                 # Any cover of the clients that `start` serves is a plan, but not the reverse.
                 clients = clients[native.trips(start.centers, control)[1] <= self.limit]
                 return _native.Exchange(native, clients, sites, self.limit, control)
@@ -163,15 +188,19 @@ class Pool:
 
     def _are_few(self, sites: Positions, run: Run) -> bool:
         """Whether the pairs of a client and a site within the limit are."""
-        most = max(ALTERNATIVES.few_pairs, self.solve_work / ALTERNATIVES.pair_work)
-        most, num_clients = min(most, ALTERNATIVES.most_pairs), self.problem.instance.shape[0]
+        most = max(PoolTuning.few_pairs, self.solve_work / PoolTuning.pair_work)
+        most, num_clients = min(most, PoolTuning.most_pairs), self.problem.instance.shape[0]
         if num_clients * len(sites) <= most:
             return True
-        sample = self.rng.integers(num_clients, size=ALTERNATIVES.sampled_clients)
+        sample = self.rng.integers(num_clients, size=SAMPLED_CLIENTS)
         native, ones = self.problem.native, np.ones(len(sites))
         reached = native.fractional_cover(sample, sites, ones, self.limit, run.control)
         # Those are shares of what each client needs.
-        needs = 1 if self.problem.backup is None else 1 + self.problem.backup[sample]
+        needs = (
+            1
+            if self.problem.conditions.backup is None
+            else 1 + self.problem.conditions.backup[sample]
+        )
         return bool(num_clients * np.mean(needs * reached) <= most)
 
     def swap(self, run: Run, start: Plan, others: list[Positions], costs: Floats) -> Plan:
@@ -179,7 +208,7 @@ class Pool:
         if (exchange := self._exchange_from(start, run)) is None:
             return start
         with run.phase("swaps"):
-            patience = self._patience(ALTERNATIVES.patience)
+            patience = self._patience(PoolTuning.patience)
             cover = exchange.depart(
                 start.centers, others, costs, patience, self._seed(), run.control
             )
@@ -198,7 +227,7 @@ class Pool:
                 self.add(Plan(cover, radius))
 
     def _patience(self, solves: float, searches: int = 1) -> int:
-        small = ALTERNATIVES.patience_per_swap * self.problem.free * self.num_sites
+        small = PoolTuning.patience_per_swap * self.problem.free * self.num_sites
         return steps(min(solves * self.solve_work, self.most_patience / searches, small))
 
     def _seed(self) -> int:

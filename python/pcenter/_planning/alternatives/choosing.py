@@ -3,31 +3,45 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base import arguments
-from .._base.errors import Interrupted
-from .._instance import as_instance, as_p
-from .._model.conditions import conditions_among
-from .._model.problem import Problem
-from .._parameters import ALTERNATIVES, PARAMETERS
-from .._result import Result, Status
-from .._runtime.progress import Watcher, watching
-from .._runtime.run import Run
-from .._search.method import Method
-from .._search.outcome import infeasible, summarise
-from .._stats import Stats, combine
+from ..._base import arguments
+from ..._base.errors import Interrupted
+from ..._instance import as_instance, as_p
+from ..._model.conditions import Conditions, Keywords, takes_conditions
+from ..._model.infeasibility import infeasible
+from ..._model.problem import Problem
+from ..._result import Result, Status
+from ..._runtime.progress import Watcher, watching
+from ..._runtime.run import Run
+from ..._runtime.work import Work
+from ..._search.method import Method
+from ..._search.outcome import summarise
+from ..._stats import Stats, combine
+from ..plans import Alternatives
 from .diversity import diversify
-from .plans import Alternatives
-from .pool import Plan, Pool, widened
+from .pool import Plan, Pool, PoolTuning, widened
 from .proofs import exhaust, settle_essential
 from .selection import select
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+
+class TimeTuning:
+    radius_share: float = 0.6
+    """The share of a time limit for the best radius. It also gets what the rest leaves over."""
+    diversity_share: float = 0.5
+    """The share of the remaining time for unlike plans. Essential sites get the rest."""
+    late_results: int = 10
+    """So many plans are returned even when time is up."""
+
+
+@takes_conditions
 def alternatives(
     instance: Any,
     p: int | None = None,
@@ -39,15 +53,7 @@ def alternatives(
     seed: int = 0,
     progress: bool | Watcher = False,
     prover: str = "auto",
-    fixed: Any = (),
-    forbidden: Any = (),
-    weights: Any = None,
-    demand: Any = None,
-    outliers: float = 0,
-    backup: Any = 0,
-    exempt_centers: bool = False,
-    quotas: Iterable[tuple[Any, int]] = (),
-    capacity: Any = None,
+    **conditions: Unpack[Keywords],
 ) -> Alternatives:
     """Find unlike plans that are nearly as good as the best, and the sites that all such need.
 
@@ -96,12 +102,12 @@ def alternatives(
     within = arguments.amount("within", within)
     instance = as_instance(instance)
     p = as_p(instance, p)
-    problem = Problem(instance, p, clock.control, **conditions_among(instance, locals()))
-    how.check(problem)
+    how.check(given := Conditions.of(instance, conditions))
+    problem = Problem(instance, p, clock.control, given)
     pool = Pool(problem, how, within)
     if time_limit is not None:
-        budget = time_limit * PARAMETERS.steps_per_second
-        pool.most_patience = ALTERNATIVES.patience_share * budget / count
+        budget = time_limit * Work.per_second
+        pool.most_patience = PoolTuning.patience_share * budget / count
     search = _Search(pool, count, how, clock)
     with watching(progress) as watcher:
         try:
@@ -126,14 +132,14 @@ class _Search:
 
     def work(self, watcher: Watcher | None) -> None:
         pool, clock = self._pool, self._clock
-        self._minimise(self._seconds(ALTERNATIVES.radius_share), watcher)
+        self._minimise(self._seconds(TimeTuning.radius_share), watcher)
         began = clock.seconds
         self._explore()
         # A better radius moves the limit, so it must leave time to explore again.
         seconds = (self._seconds() or 0) - 2 * (clock.seconds - began)
         if pool.lower_bound < pool.best.radius and seconds > 0:
             is_first = pool.best.radius == math.inf
-            self._minimise(seconds * (ALTERNATIVES.radius_share if is_first else 1), watcher)
+            self._minimise(seconds * (TimeTuning.radius_share if is_first else 1), watcher)
             self._explore()
 
     def _seconds(self, share: float = 1) -> float | None:
@@ -154,15 +160,15 @@ class _Search:
         run = self._begin(pool.best, seconds)
         run.witnesses = pool.witnesses
         self._how.apply(problem, run, run.centers, None, watcher)
-        if run.lower_bound == math.inf:
+        if run.bound == math.inf:
             raise infeasible(problem, self._clock.control)
         result = summarise(problem, run, "alternatives")
         centers = np.setdiff1d(result.center_indices, problem.fixed)
         plan = Plan(centers, result.radius, run.assignment)
         self._results[plan] = result
         pool.add(plan)
-        pool.lower_bound, pool.witnesses = run.lower_bound, run.witnesses
-        pool.solve_work = min(max(pool.solve_work, run.work), ALTERNATIVES.most_solve)
+        pool.lower_bound, pool.witnesses = run.bound, run.witnesses
+        pool.solve_work = min(max(pool.solve_work, run.work), PoolTuning.most_solve)
         self._end(run)
 
     def _explore(self) -> None:
@@ -172,7 +178,7 @@ class _Search:
             pool.is_essential[pool.best.centers] = True
             self._exhausted = pool.limit if self._count > 1 else None
         elif pool.limit < math.inf:
-            self._execute(self._diversify, ALTERNATIVES.diversity_share)
+            self._execute(self._diversify, TimeTuning.diversity_share)
             self._execute(self._prove, 1)
 
     def _diversify(self, run: Run) -> None:
@@ -199,8 +205,8 @@ class _Search:
             return self._results[plan]
         problem, clock = self._pool.problem, self._clock
         run = self._begin(plan, 0.0 if clock.interrupted else clock.control.remaining)
-        if problem.capacity is not None and not run.closed:
-            from .._variants.capacity import assign_initial
+        if problem.capacities is not None and not run.closed:
+            from ..._variants.capacity import assign_initial
 
             # Its assignment only had to reach the limit.
             run.execute(lambda: assign_initial(problem, run, plan.centers))
@@ -222,7 +228,7 @@ class _Search:
         results: list[Result] = []
         for plan in chosen:
             # Each costs a pass over the clients, so hundreds would overrun the time limit.
-            if len(results) >= ALTERNATIVES.late_results and clock.control.remaining == 0:
+            if len(results) >= TimeTuning.late_results and clock.control.remaining == 0:
                 break
             results.append(self._result(plan))
         results.sort(key=lambda result: result.radius)

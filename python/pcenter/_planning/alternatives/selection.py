@@ -6,10 +6,17 @@ from itertools import combinations
 
 import numpy as np
 
-from .. import _native
-from .._base.types import Floats
-from .._parameters import ALTERNATIVES
+from ... import _native
+from ..._base.types import Floats
+from .diversity import DiversityTuning
 from .pool import Plan, Pool
+
+
+class SelectionTuning:
+    comparisons: float = 2e5
+    """Centers compared in the search for the most unlike plans of the pool."""
+    compared_clients: int = 256
+    """Two plans' trips are compared on a sample of this size."""
 
 
 def select(pool: Pool, count: int, control: _native.Control) -> list[Plan]:
@@ -19,7 +26,7 @@ def select(pool: Pool, count: int, control: _native.Control) -> list[Plan]:
     if len(plans) <= count or count == 1:
         return plans[:count]
     num_clients = pool.problem.instance.shape[0]
-    sample = np.arange(0, num_clients, num_clients // ALTERNATIVES.compared_clients + 1)
+    sample = np.arange(0, num_clients, num_clients // SelectionTuning.compared_clients + 1)
     trips = np.array([pool.problem.native.trips(one.centers, control, sample)[1] for one in plans])
     # As shares of the limit, the change of the trips counts for less than one site.
     trips = np.minimum(trips, pool.limit) / (pool.limit or 1) / 2
@@ -34,7 +41,7 @@ def select(pool: Pool, count: int, control: _native.Control) -> list[Plan]:
         chosen.append(int(nearest.argmax()))
         rows.append(differences(chosen[-1]))
         nearest = np.minimum(nearest, rows[-1])
-    is_gaining = count <= ALTERNATIVES.most_revisited
+    is_gaining = count <= DiversityTuning.most_revisited
     if is_gaining and (better := _share_less(plans, chosen)) != chosen:
         chosen, rows = better, [differences(at) for at in better]
     while is_gaining:
@@ -50,7 +57,7 @@ def _share_less(plans: list[Plan], chosen: list[int]) -> list[int]:
     """As many plans, with the same first, of which the two most alike share fewer sites, or else
     `chosen`. Exchanges get stuck where two plans must change at once."""
     sites = [frozenset(plan.centers.tolist()) for plan in plans]
-    comparisons = ALTERNATIVES.selection_work / len(sites[0])
+    comparisons = SelectionTuning.comparisons / len(sites[0])
 
     def extend(taken: list[int], candidates: list[int], cap: int) -> list[int] | None:
         nonlocal comparisons

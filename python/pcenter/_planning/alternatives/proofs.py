@@ -6,26 +6,37 @@ import math
 
 import numpy as np
 
-from .._base.types import Positions
-from .._engine import Outcome
-from .._model.problem import NO_SITES
-from .._parameters import ALTERNATIVES
-from .._runtime.run import Run
-from .pool import Plan, Pool
+from ..._base.types import NO_SITES, Positions
+from ..._engine import Outcome
+from ..._runtime.run import Run
+from .pool import Plan, Pool, PoolTuning
+
+
+class EssentialTuning:
+    """Work is in solves, as in `PoolTuning`."""
+
+    site_patience: float = 0.04
+    """Work without a gain that ends the swaps for a plan without one site."""
+    later_patience: float = 0.005
+    """Work without a gain that ends the swaps from a plan that the engine has found."""
+    first_proof: float = 0.1
+    """Work for the first try at each site that may be essential."""
+    proof_growth: float = 8
+    """Under a time limit, an open proof is tried again with so many times the work."""
 
 
 def settle_essential(pool: Pool, run: Run) -> None:
     """For each site that all known plans open, find a plan without it or refute the limit."""
-    pool.swap_out(run, pool.best, pool.common(pool.limit), ALTERNATIVES.site_patience)
-    work = ALTERNATIVES.first_proof * pool.solve_work
+    pool.swap_out(run, pool.best, pool.common(pool.limit), EssentialTuning.site_patience)
+    work = EssentialTuning.first_proof * pool.solve_work
     while len(sites := pool.common(pool.limit)):
         # One hard site must not keep the others unsettled.
         _ask_each(pool, run, pool.limit, work if len(sites) > 1 else math.inf)
-        work *= math.inf if run.control.remaining is None else ALTERNATIVES.proof_growth
+        work *= math.inf if run.control.remaining is None else EssentialTuning.proof_growth
     if pool.best.radius <= pool.proven_limit < pool.limit:
         # The optimum is unproven, so only plans this good show a site to be dispensable. A
         # refutation down here proves nothing, as the true limit may be higher.
-        _ask_each(pool, run, pool.proven_limit, ALTERNATIVES.attempt * pool.solve_work)
+        _ask_each(pool, run, pool.proven_limit, PoolTuning.attempt * pool.solve_work)
 
 
 def _ask_each(pool: Pool, run: Run, radius: float, work: float) -> None:
@@ -34,7 +45,7 @@ def _ask_each(pool: Pool, run: Run, radius: float, work: float) -> None:
         answer, sites = pool.ask(run, sites[:1], work, radius=radius), sites[1:]
         if isinstance(answer, Plan):
             pool.swap_out(
-                run, answer, np.intersect1d(sites, answer.centers), ALTERNATIVES.later_patience
+                run, answer, np.intersect1d(sites, answer.centers), EssentialTuning.later_patience
             )
             sites = np.intersect1d(sites, pool.common(radius))
 
