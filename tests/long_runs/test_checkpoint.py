@@ -270,7 +270,7 @@ def test_short_runs_keep_both_their_trees(path):
     questions = [master.ask(radius, False) for radius in radii]
     for question in questions:
         question.prove(2 * 10**8, run.control)
-    file.write(path, replace(state, witnesses=clients, questions=questions))
+    file.write(path, replace(state, witnesses=clients), [one.save for one in questions])
     for limit in (0, 0.5):
         result = pcenter.solve(points, 100, time_limit=limit, checkpoint=path)
         is_open = [result.lower_bound <= radius < result.radius for radius in radii]
