@@ -18,7 +18,6 @@ pub mod covering;
 pub mod distances;
 pub mod model;
 pub mod paper;
-pub mod parameters;
 pub mod prover;
 mod stored;
 pub mod tables;

@@ -14,6 +14,16 @@ pub fn ones(mut word: u64) -> impl Iterator<Item = u32> + Clone {
     })
 }
 
+/// For each byte, a mask of all ones or all zeros for each of its bits.
+pub static BYTE_MASKS: [[u32; 8]; 256] = {
+    let (mut table, mut cell) = ([[0; 8]; 256], 0);
+    while cell < 8 * 256 {
+        table[cell / 8][cell % 8] = ((cell / 8) >> (cell % 8) & 1) as u32 * u32::MAX;
+        cell += 1;
+    }
+    table
+};
+
 /// A set of indices below a fixed length.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct BitSet {
@@ -91,6 +101,21 @@ pub struct Word {
     pub at: u32,
     /// Its members.
     pub bits: u64,
+}
+
+/// Keeps the members of a row that `other` has too, and counts them.
+#[inline]
+pub fn intersect(shared: &mut Vec<Word>, other: &[Word]) -> u32 {
+    let (mut next, mut count) = (0, 0);
+    shared.retain_mut(|word| {
+        while other.get(next).is_some_and(|other| other.at < word.at) {
+            next += 1;
+        }
+        word.bits &= other.get(next).filter(|other| other.at == word.at).map_or(0, |o| o.bits);
+        count += word.bits.count_ones();
+        word.bits != 0
+    });
+    count
 }
 
 /// A 0/1 matrix by rows. Skipping zero words lets it serve dense and very sparse covers alike.

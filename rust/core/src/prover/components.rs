@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::bound::{Bound, packing, to_integers};
 use super::effort::Effort;
-use super::lagrangian::Lagrangian;
+use super::lagrangian::CoverAscent;
 use super::proof::{Part, Step, Steps};
 use super::tree::{BranchAndCut, Finding, Setting};
 use crate::base::control::Control;
@@ -44,7 +44,7 @@ pub struct Prover {
     verdict: Verdict,
     /// Set when one bound on the whole matrix refutes it.
     whole: Option<Step>,
-    lagrangian: Option<Lagrangian>,
+    lagrangian: Option<CoverAscent>,
     /// The best bound on the whole matrix.
     bound: f64,
     /// Smallest first. Those before `solved` have their least covers in `cover`.
@@ -108,7 +108,7 @@ impl Prover {
 
     /// Roughly the LP's duals and its fractional cover, once [`Self::relax`] has run.
     pub fn lp_solution(&self) -> Option<(&[f32], &[f32])> {
-        self.lagrangian.as_ref().map(Lagrangian::solution)
+        self.lagrangian.as_ref().map(CoverAscent::solution)
     }
 
     /// Refutes the question if these duals, from any source, do so in integer arithmetic.
@@ -136,7 +136,7 @@ impl Prover {
         if self.verdict != Verdict::Open {
             return;
         }
-        let lagrangian = self.lagrangian.get_or_insert_with(|| Lagrangian::new(&self.matrix));
+        let lagrangian = self.lagrangian.get_or_insert_with(|| CoverAscent::new(&self.matrix));
         let before = lagrangian.work;
         lagrangian.run(&self.matrix, self.p, work, control);
         self.effort.work += lagrangian.work - before;

@@ -1,7 +1,7 @@
 //! Near-optimal duals for a covering LP of any size, at a few passes over the matrix each.
 //!
-//! It is coordinate ascent on the augmented Lagrangian of the dual LP. The multipliers `x` of the
-//! dual's constraints tend to a fractional cover, which tells when no bound is to be had.
+//! It takes the steps of [`crate::covering::ascent`]. The fractional cover `x` that comes with them
+//! tells when no bound is to be had.
 //!
 //! In a wide matrix the sweeps see only a *core* of nearly tight columns, chosen anew at each check
 //! (sifting). The bound is always computed from all columns.
@@ -12,16 +12,22 @@ use super::bound::{Bound, to_integers};
 use crate::base::control::Control;
 use crate::base::lists::Lists;
 use crate::covering::CoverMatrix;
-use crate::parameters::lagrangian::{CORE_PER_ROW, CORE_SWEEPS, SWEEPS};
+use crate::covering::ascent::{
+    largest, move_dual, newton_step, penalty, repair, sum, update_multipliers,
+};
 
-const LANES: usize = 4;
+/// The sweeps over all columns between two checks of the bound.
+const SWEEPS: usize = 10;
+/// The sweeps over a core between two checks of the bound.
+const CORE_SWEEPS: usize = 15;
+/// The columns of the core for each row, besides those that are open.
+const CORE_PER_ROW: f64 = 2.0;
 
 /// An ascent that can be continued.
-pub struct Lagrangian {
+pub struct CoverAscent {
     duals: Vec<f32>,
-    /// For each column, `x + penalty * (sum of its rows' duals - 1)`. Its positive part is the
-    /// next `x`.
-    pull: Vec<f32>,
+    /// Each column's trial value of `x`.
+    trials: Vec<f32>,
     cover: Vec<f32>,
     penalty: f32,
     /// In a multicover, each row's largest coefficient. It shortens the row's steps.
@@ -35,18 +41,16 @@ pub struct Lagrangian {
     pub work: u64,
 }
 
-impl Lagrangian {
+impl CoverAscent {
     pub fn new(matrix: &CoverMatrix) -> Self {
-        // Too high a penalty makes the ascent oscillate, and the sooner the longer the rows are.
-        let row_length = matrix.size() as f32 / matrix.rows.len().max(1) as f32;
-        let penalty = (2.2 / row_length.sqrt()).clamp(0.18, 0.45);
+        let penalty = penalty(matrix.size(), matrix.rows.len());
         let largest =
             |row: &[u32]| row.chunk_by(|a, b| a == b).map(<[u32]>::len).max().unwrap_or(1);
         let rows = matrix.rows.iter().filter(|_| matrix.is_multicover());
         Self {
             damping: rows.map(|row| largest(row) as f32).collect(),
             duals: vec![0.0; matrix.rows.len()],
-            pull: vec![-penalty; matrix.columns.len()],
+            trials: vec![-penalty; matrix.columns.len()],
             cover: vec![0.0; matrix.columns.len()],
             penalty,
             core: None,
@@ -95,84 +99,53 @@ impl Lagrangian {
         }
     }
 
-    /// The rows within the columns that pull hardest.
+    /// The rows within the columns of the highest trial values.
     fn sift(&mut self, matrix: &CoverMatrix) -> Option<Lists<u32>> {
         let open = self.cover.iter().filter(|&&x| x > 0.0).count();
         let count = open + (CORE_PER_ROW * matrix.rows.len() as f64) as usize;
-        if 3 * count >= 2 * self.pull.len() {
+        if 3 * count >= 2 * self.trials.len() {
             return None;
         }
-        let least = *self.pull.clone().select_nth_unstable_by(count, |a, b| b.total_cmp(a)).1;
+        let least = *self.trials.clone().select_nth_unstable_by(count, |a, b| b.total_cmp(a)).1;
         let (mut core, mut kept) = (Lists::with_capacity(matrix.rows.len(), 0), Vec::new());
         for (row, columns) in matrix.rows.iter().enumerate() {
             kept.resize(columns.len() + 1, 0);
             let mut len = 0;
             for &column in columns {
                 kept[len] = column;
-                len += usize::from(self.pull[column as usize] >= least);
+                len += usize::from(self.trials[column as usize] >= least);
             }
             // A row with too few columns there would have no limit to its dual.
             core.push_slice(if len < matrix.need(row) as usize { columns } else { &kept[..len] });
         }
-        self.work += (matrix.size() + 5 * self.pull.len()) as u64;
+        self.work += (matrix.size() + 5 * self.trials.len()) as u64;
         Some(core)
     }
 
     fn sweep<const BOUNDED: bool>(&mut self, matrix: &CoverMatrix, rows: &Lists<u32>) {
-        let clamp = |pull: f32| if BOUNDED && pull > 1.0 { 1.0 } else { larger(pull, 0.0) };
         for (row, (columns, dual)) in rows.iter().zip(&mut self.duals).enumerate() {
-            let (mut covered, mut active, mut highest) =
-                ([0.0; LANES], [0; LANES], [f32::MIN; LANES]);
-            gather(&self.pull, columns, f32::MIN, |lane, pull| {
-                covered[lane] += clamp(pull);
-                let pull = if BOUNDED && pull > 1.1 { f32::MIN } else { pull };
-                active[lane] += u32::from(pull > -0.1);
-                highest[lane] = larger(pull, highest[lane]);
-            });
-            let (covered, active): (f32, u32) = (covered.iter().sum(), active.iter().sum());
-            let highest = highest.into_iter().fold(f32::MIN, larger);
-            // A Newton step, damped for the columns that are about to become active.
-            let lack = if BOUNDED { matrix.need(row) as f32 } else { 1.0 } - covered;
-            let idle = if BOUNDED && lack < 0.5 { 0.0 } else { (-highest).max(0.0) };
-            let step = match BOUNDED {
-                false => lack / (active as f32 + 1.0) + idle,
-                true => (lack / (active as f32 + 1.0) + idle) / self.damping[row],
-            };
+            let need = if BOUNDED { matrix.need(row) as f32 } else { 1.0 };
+            let step = newton_step::<BOUNDED>(&self.trials, columns, need);
+            let step = if BOUNDED { step / self.damping[row] } else { step };
             let change = (step / self.penalty).max(-*dual);
-            if change != 0.0 {
-                *dual += change;
-                let step = change * self.penalty;
-                columns.iter().for_each(|&column| self.pull[column as usize] += step);
-            }
+            move_dual(dual, change, &mut self.trials, columns, self.penalty);
         }
-        for (pull, cover) in self.pull.iter_mut().zip(&mut self.cover) {
-            let next = clamp(*pull);
-            *pull += next - *cover;
-            *cover = next;
-        }
+        update_multipliers::<BOUNDED>(&mut self.trials, &mut self.cover);
     }
 
     /// Repairs copies of both solutions, to get a bound and a ceiling.
     fn check(&mut self, matrix: &CoverMatrix) {
         let mut loads: Vec<f32> =
             matrix.columns.iter().map(|rows| sum(&self.duals, rows)).collect();
-        for ((pull, cover), load) in self.pull.iter_mut().zip(&self.cover).zip(&loads) {
-            *pull = cover + self.penalty * (load - 1.0);
+        for ((trial, cover), load) in self.trials.iter_mut().zip(&self.cover).zip(&loads) {
+            *trial = cover + self.penalty * (load - 1.0);
         }
         let mut duals = self.duals.clone();
         let mut scratch = Vec::new();
-        for raise in [false, true] {
-            for (row, (columns, dual)) in matrix.rows.iter().zip(&mut duals).enumerate() {
-                if raise || *dual > 0.0 {
-                    let room = room(&loads, columns, matrix.need(row), &mut scratch);
-                    let change = if raise { room.max(0.0) } else { room.clamp(-*dual, 0.0) };
-                    if change != 0.0 {
-                        *dual += change;
-                        columns.iter().for_each(|&column| loads[column as usize] += change);
-                    }
-                }
-            }
-        }
+        let room = |row, columns: &[u32], loads: &[f32]| {
+            room(loads, columns, matrix.need(row), &mut scratch)
+        };
+        repair(|| matrix.rows.iter().enumerate(), &mut duals, &mut loads, |_| f32::INFINITY, room);
         let duals = to_integers(duals);
         let bound = Bound::of_matrix(matrix, &duals).value();
         if bound > self.best.0 {
@@ -195,25 +168,6 @@ impl Lagrangian {
     }
 }
 
-/// Visits the values at `places`, in lanes, so that no addition waits for the one before. The last
-/// lanes get `padding`.
-#[inline(always)]
-pub fn gather(values: &[f32], places: &[u32], padding: f32, mut visit: impl FnMut(usize, f32)) {
-    let (chunks, rest) = places.as_chunks::<LANES>();
-    let mut visit_all =
-        |values: [f32; LANES]| (0..LANES).for_each(|lane| visit(lane, values[lane]));
-    chunks.iter().for_each(|chunk| visit_all(chunk.map(|at| values[at as usize])));
-    visit_all(std::array::from_fn(|lane| {
-        rest.get(lane).map_or(padding, |&at| values[at as usize])
-    }));
-}
-
-pub fn sum(values: &[f32], places: &[u32]) -> f32 {
-    let mut sums = [0.0; LANES];
-    gather(values, places, 0.0, |lane, value| sums[lane] += value);
-    sums.iter().sum()
-}
-
 /// How far a row's dual can rise before the row has the `need` in overloaded columns.
 fn room(loads: &[f32], columns: &[u32], need: u32, scratch: &mut Vec<f32>) -> f32 {
     if need == 1 {
@@ -225,16 +179,4 @@ fn room(loads: &[f32], columns: &[u32], need: u32, scratch: &mut Vec<f32>) -> f3
         scratch.extend(std::iter::repeat_n(room, same.len()));
     }
     *scratch.select_nth_unstable_by(need as usize - 1, f32::total_cmp).1
-}
-
-pub fn largest(values: &[f32], places: &[u32]) -> f32 {
-    let mut most = [0.0; LANES];
-    gather(values, places, 0.0, |lane, value| most[lane] = larger(value, most[lane]));
-    most.into_iter().fold(0.0, larger)
-}
-
-/// One instruction, unlike `f32::max`, which must look out for NaN.
-#[inline(always)]
-pub fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
 }

@@ -14,7 +14,6 @@ mod tree;
 
 pub use components::{Prover, Verdict};
 pub use effort::Effort;
-pub(crate) use lagrangian::{gather, larger, largest, sum};
 pub use proof::Steps;
 pub use tree::{BranchAndCut, Finding, perform};
 pub(crate) use tree::{SITE_COST, Setting, Slack};

@@ -12,7 +12,7 @@ use super::model::{GONE, Model, survivors};
 use super::simplex::{Status, Workspace};
 use crate::base::control::Control;
 use crate::base::lists::Lists;
-use crate::prover::lagrangian::larger;
+use crate::covering::ascent::larger;
 
 /// The augmented Lagrangian's penalty, times the square root of the rows' mean length.
 const PENALTY: f32 = 4.4;

@@ -1,7 +1,7 @@
 //! Who can serve whom at one radius.
 
 use super::Capacities;
-use crate::base::bits::BitRows;
+use crate::base::bits::{BitRows, intersect};
 use crate::base::control::{Control, Stopped};
 use crate::base::lists::Lists;
 use crate::model::problem::Problem;
@@ -112,13 +112,7 @@ fn merge(rows: &BitRows, demand: &[i128], groups: &[u32]) -> (BitRows, Vec<i128>
     for members in order.chunk_by(|&a, &b| groups[a] == groups[b]) {
         let mut shared = rows.row(members[0]).to_vec();
         for &member in &members[1..] {
-            let mut words = rows.row(member).iter().peekable();
-            shared.retain_mut(|word| {
-                while words.next_if(|other| other.at < word.at).is_some() {}
-                word.bits &=
-                    words.next_if(|other| other.at == word.at).map_or(0, |other| other.bits);
-                word.bits != 0
-            });
+            intersect(&mut shared, rows.row(member));
         }
         merged.push_row(&shared);
         sums.push(members.iter().map(|&member| demand[member]).sum());

@@ -8,10 +8,12 @@
 //! covered. It is chosen anew in each round, from the whole matrix.
 
 use super::{PartialCover, Prices};
-use crate::base::bits::{BitRows, BitSet, ones};
+use crate::base::bits::{BYTE_MASKS, BitRows, BitSet, ones};
 use crate::base::control::Control;
 use crate::base::lists::Lists;
-use crate::prover::{gather, larger, largest, sum};
+use crate::covering::ascent::{
+    larger, largest, move_dual, newton_step, penalty, repair, sum, update_multipliers,
+};
 
 /// The sweeps over one core.
 const SWEEPS: usize = 16;
@@ -160,20 +162,8 @@ impl PartialAscent {
     fn check(&mut self, question: &PartialCover, core: &Core) {
         let room = if question.allowance.limit() == 0 { 0.0 } else { self.allowance_price };
         let (mut prices, mut loads) = (self.prices.clone(), core.pick(&self.loads));
-        for raise in [false, true] {
-            for (&row, columns) in core.rows.iter().zip(core.entries.iter()) {
-                let (price, most) = (&mut prices[row as usize], self.most_price(row));
-                if if raise { *price < most } else { *price > 0.0 } {
-                    let slack = 1.0 - largest(&loads, columns);
-                    let (low, high) = if raise { (0.0, most - *price) } else { (-*price, 0.0) };
-                    let change = slack.max(low).min(high);
-                    if change != 0.0 {
-                        *price += change;
-                        columns.iter().for_each(|&at| loads[at as usize] += change);
-                    }
-                }
-            }
-        }
+        let room_in = |_, columns: &[u32], loads: &[f32]| 1.0 - largest(loads, columns);
+        repair(|| core.iter(), &mut prices, &mut loads, |row| self.most_price(row), room_in);
         // Raised prices may overload a column outside the core.
         loads.resize(self.loads.len(), 0.0);
         load_columns(&question.rows, &prices, &mut loads);
@@ -192,46 +182,36 @@ impl PartialAscent {
         // What the fractions leave uncovered is left out, or takes a part of another center.
         let fractions = core.pick(&self.fractions);
         let mut needed = total(&fractions) as f32 - question.p as f32;
-        for (&row, columns) in core.rows.iter().zip(core.entries.iter()) {
+        for (row, columns) in core.iter() {
             needed += self.most_price(row).min(1.0) * (1.0 - sum(&fractions, columns)).max(0.0);
         }
         self.least_gap = room - needed;
     }
 
-    fn most_price(&self, row: u32) -> f32 {
-        self.allowance_price * self.shares[row as usize]
+    fn most_price(&self, row: usize) -> f32 {
+        self.allowance_price * self.shares[row]
     }
 
     /// Some sweeps over the core. After each, the ceiling moves so that p columns are open in all.
     fn ascend(&mut self, core: &Core, p: usize, control: &Control) {
-        // Too high a penalty makes the ascent oscillate, and the sooner the longer the rows are.
-        let row_length = core.entries.items().len() as f32 / core.rows.len().max(1) as f32;
-        let penalty = (2.2 / row_length.sqrt()).clamp(0.18, 0.45);
-        let (mut fractions, mut pull) = (core.pick(&self.fractions), core.pick(&self.loads));
-        pull.iter_mut().zip(&fractions).for_each(|(pull, x)| *pull = x + penalty * (*pull - 1.0));
+        let penalty = penalty(core.entries.items().len(), core.rows.len());
+        let (mut fractions, mut trials) = (core.pick(&self.fractions), core.pick(&self.loads));
+        trials.iter_mut().zip(&fractions).for_each(|(load, x)| *load = x + penalty * (*load - 1.0));
         let mut ceiling = 1.0f32;
         for _ in (0..SWEEPS).take_while(|_| !control.stopped()) {
-            for (&row, columns) in core.rows.iter().zip(core.entries.iter()) {
-                let (most, price) = (self.most_price(row), &mut self.prices[row as usize]);
-                let change = (DAMPING * newton_step(&pull, columns) / penalty)
-                    .min(most - *price)
-                    .max(-*price);
-                if change != 0.0 {
-                    *price += change;
-                    columns.iter().for_each(|&at| pull[at as usize] += change * penalty);
-                }
+            for (row, columns) in core.iter() {
+                let (most, price) = (self.most_price(row), &mut self.prices[row]);
+                let step = DAMPING * newton_step::<false>(&trials, columns, 1.0);
+                let change = (step / penalty).min(most - *price).max(-*price);
+                move_dual(price, change, &mut trials, columns, penalty);
             }
-            let open = pull.iter().map(|&pull| larger(pull, 0.0)).sum::<f32>();
-            let active = pull.iter().filter(|&&pull| pull > -0.01).count();
+            let open = trials.iter().map(|&trial| larger(trial, 0.0)).sum::<f32>();
+            let active = trials.iter().filter(|&&trial| trial > -0.01).count();
             let rise = (open - p as f32) / (active as f32 + 1.0) / penalty;
             let rise = (ceiling + rise).clamp(0.5, 2.0) - ceiling;
             ceiling += rise;
-            for (pull, fraction) in pull.iter_mut().zip(&mut fractions) {
-                *pull -= rise * penalty;
-                let next = larger(*pull, 0.0);
-                *pull += next - *fraction;
-                *fraction = next;
-            }
+            trials.iter_mut().for_each(|trial| *trial -= rise * penalty);
+            update_multipliers::<false>(&mut trials, &mut fractions);
         }
         core.columns.iter().zip(fractions).for_each(|(&at, x)| self.fractions[at as usize] = x);
         let allowance_price = (self.allowance_price / ceiling).clamp(1e-4, 1e6);
@@ -244,6 +224,10 @@ impl PartialAscent {
 }
 
 impl Core {
+    fn iter(&self) -> impl Iterator<Item = (usize, &[u32])> {
+        self.rows.iter().map(|&row| row as usize).zip(self.entries.iter())
+    }
+
     fn pick(&self, values: &[f32]) -> Vec<f32> {
         self.columns.iter().map(|&column| values[column as usize]).collect()
     }
@@ -260,29 +244,6 @@ fn within<'a>(rows: &'a BitRows, row: usize, set: &'a BitSet) -> impl Iterator<I
     })
 }
 
-/// The change of its columns' pull that would just cover a row, damped for those about to open.
-#[inline(always)]
-fn newton_step(pull: &[f32], columns: &[u32]) -> f32 {
-    let (mut covered, mut active, mut highest) = ([0.0; 4], [0; 4], [f32::MIN; 4]);
-    gather(pull, columns, f32::MIN, |lane, pull| {
-        covered[lane] += larger(pull, 0.0);
-        active[lane] += u32::from(pull > -0.1);
-        highest[lane] = larger(pull, highest[lane]);
-    });
-    let (covered, active): (f32, u32) = (covered.iter().sum(), active.iter().sum());
-    (1.0 - covered) / (active as f32 + 1.0) + (-highest.into_iter().fold(f32::MIN, larger)).max(0.0)
-}
-
-/// Each byte's bits as floats.
-static BITS: [[f32; 8]; 256] = {
-    let (mut table, mut cell) = ([[0.0; 8]; 256], 0);
-    while cell < 8 * 256 {
-        table[cell / 8][cell % 8] = ((cell / 8) >> (cell % 8) & 1) as f32;
-        cell += 1;
-    }
-    table
-};
-
 vectorised! {
     /// Writes each column's load, and returns the number of words that took.
     fn load_columns(rows: &BitRows, prices: &[f32], loads: &mut [f32]) -> usize {
@@ -292,8 +253,8 @@ vectorised! {
             for word in rows.row(row) {
                 let block = &mut blocks[word.at as usize];
                 for (cells, byte) in block.iter_mut().zip(word.bits.to_le_bytes()) {
-                    let bits = &BITS[byte as usize];
-                    *cells = std::array::from_fn(|lane| cells[lane] + price * bits[lane]);
+                    let prices = BYTE_MASKS[byte as usize].map(|mask| f32::from_bits(price.to_bits() & mask));
+                    *cells = std::array::from_fn(|lane| cells[lane] + prices[lane]);
                 }
             }
         }

@@ -5,7 +5,7 @@
 //! few rows, so most swaps change little.
 
 use super::PartialCover;
-use crate::base::bits::{Word, ones};
+use crate::base::bits::{BYTE_MASKS, Word, ones};
 
 /// All weights together, at first. They may grow twentyfold within 32 bits.
 pub const TOTAL_WEIGHT: f64 = (1 << 26) as f64;
@@ -185,24 +185,14 @@ impl<'a> PartialSwaps<'a> {
     }
 }
 
-/// Each byte's bits as masks.
-static MASKS: [[i32; 8]; 256] = {
-    let (mut table, mut cell) = ([[0; 8]; 256], 0);
-    while cell < 8 * 256 {
-        table[cell / 8][cell % 8] = -(((cell / 8) >> (cell % 8) & 1) as i32);
-        cell += 1;
-    }
-    table
-};
-
 vectorised! {
     fn add_to(table: &mut [i32], columns: &[Word], weight: i32) {
         let blocks = table.as_chunks_mut::<8>().0.as_chunks_mut::<8>().0;
         for word in columns {
             for (cells, byte) in blocks[word.at as usize].iter_mut().zip(word.bits.to_le_bytes()) {
-                let masks = &MASKS[byte as usize];
+                let masks = &BYTE_MASKS[byte as usize];
                 for lane in 0..8 {
-                    cells[lane] += weight & masks[lane];
+                    cells[lane] += weight & masks[lane] as i32;
                 }
             }
         }

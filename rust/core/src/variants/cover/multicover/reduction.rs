@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::bits::{BitRows, Word, ones};
+use crate::base::bits::{BitRows, Word, intersect, ones};
 use crate::base::control::{Control, Stopped};
 use crate::covering::CoverMatrix;
 use crate::covering::dominance::{FEWEST_ORDERED, minimal_rows};
@@ -113,21 +113,6 @@ fn needed_columns(
         Ok(kept)
     });
     Ok(parts.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
-}
-
-/// Keeps the members that `other` has too, and counts them.
-#[inline]
-fn intersect(shared: &mut Vec<Word>, other: &[Word]) -> u32 {
-    let (mut next, mut count) = (0, 0);
-    shared.retain_mut(|word| {
-        while other.get(next).is_some_and(|other| other.at < word.at) {
-            next += 1;
-        }
-        word.bits &= other.get(next).filter(|other| other.at == word.at).map_or(0, |o| o.bits);
-        count += word.bits.count_ones();
-        word.bits != 0
-    });
-    count
 }
 
 /// The rows that no other implies, ascending.
