@@ -48,8 +48,9 @@ impl Ties {
     ) -> PyResult<Array<'py, f64>> {
         let (py, problem) = (sites.py(), self.problem.get());
         let (sites, distances) = (problem.sites(&sites)?, problem.inner.distances());
-        let trips = py.detach(|| distances.several_nearest(None, &sites, 2, &control.0));
-        Ok(trips.chunks(2).map(|trips| trips[1].distance).collect::<Vec<_>>().into_pyarray(py))
+        let clients: Vec<u32> = (0..distances.num_clients() as u32).collect();
+        let trips = py.detach(|| mean::two_nearest(distances, &clients, &sites, &control.0));
+        Ok(trips.iter().map(|trips| trips[1].distance).collect::<Vec<_>>().into_pyarray(py))
     }
 
     fn lower_mean<'py>(

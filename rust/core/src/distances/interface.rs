@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::query::{Ball, Coverage, Farthest, Relocation, Trip, farthest_clients};
 use super::scans::{best_in_balls, coverage_by_lists};
-use super::several::by_groups;
+use super::several::nearest_by_groups;
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
 
@@ -51,7 +51,7 @@ pub trait Distances: Send + Sync {
     ) -> Vec<Trip> {
         let nearest =
             |clients: Option<&[u32]>, centers: &[u32]| self.nearest(clients, centers, control);
-        by_groups(clients, centers, count, control, nearest)
+        nearest_by_groups(clients, centers, count, control, nearest)
     }
 
     /// Writes the client's distance to every site.

@@ -17,4 +17,5 @@ pub use graph::{RangeError, graph};
 pub use interface::{Distances, Keeper};
 pub use points::{Metric, Rounding, points};
 pub use query::{Ball, Coverage, Farthest, NO_CENTER, Relocation, Trip, farthest_clients};
+pub(crate) use several::nearest_by_groups;
 pub use sparse::{Sparse, SparseError};

@@ -4,7 +4,7 @@ use super::query::{NO_CENTER, Trip};
 use crate::base::control::Control;
 
 /// Clients that share their nearest center ask together for the nearest of the others.
-pub fn by_groups(
+pub fn nearest_by_groups(
     clients: Option<&[u32]>,
     centers: &[u32],
     count: usize,

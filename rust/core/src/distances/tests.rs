@@ -144,9 +144,13 @@ impl Check<'_> {
         let first = distances.nearest(Some(&clients), &centers, control);
         for found in [
             distances.several_nearest(Some(&clients), &centers, count, control),
-            super::several::by_groups(Some(&clients), &centers, count, control, |some, open| {
-                distances.nearest(some, open, control)
-            }),
+            super::several::nearest_by_groups(
+                Some(&clients),
+                &centers,
+                count,
+                control,
+                |some, open| distances.nearest(some, open, control),
+            ),
         ] {
             for ((&client, trips), first) in clients.iter().zip(found.chunks(count)).zip(&first) {
                 let distance = |&site: &u32| self.matrix[client as usize][site as usize];

@@ -15,4 +15,4 @@ mod volume;
 pub use bound::MeanBound;
 pub use columns::Task;
 pub use model::{MeanModel, mean_model};
-pub use search::lower_mean;
+pub use search::{lower_mean, two_nearest};

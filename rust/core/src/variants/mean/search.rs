@@ -5,7 +5,7 @@
 
 use crate::base::bits::BitSet;
 use crate::base::control::Control;
-use crate::distances::{NO_CENTER, Trip};
+use crate::distances::{Distances, NO_CENTER, Trip, nearest_by_groups};
 use crate::model::service::Service;
 use crate::variants::outliers::Allowance;
 
@@ -36,6 +36,26 @@ impl Totals {
     }
 }
 
+/// The nearest and the second nearest center of each of `clients`. After the deadline, the second
+/// may be missing.
+///
+/// [`Distances::several_nearest`] would search a whole network for a few clients. Taken in turn,
+/// each group's query only mends the shortest paths of the last.
+pub fn two_nearest(
+    distances: &dyn Distances,
+    clients: &[u32],
+    centers: &[u32],
+    control: &Control,
+) -> Vec<[Trip; 2]> {
+    let nearest = |group: Option<&[u32]>, open: &[u32]| match group {
+        Some(group) if open.len() < centers.len() && control.stopped() => {
+            vec![Trip::NONE; group.len()]
+        }
+        _ => distances.nearest(group, open, control),
+    };
+    nearest_by_groups(Some(clients), centers, 2, &Control::serial(), nearest).as_chunks().0.to_vec()
+}
+
 /// Improves `centers`, of which those that are `usable` may be swapped for other usable sites.
 /// It keeps what it has when time is up, or when it has looked at `most_pairs`.
 pub fn lower_mean(
@@ -47,8 +67,8 @@ pub fn lower_mean(
     (most_pairs, seed): (usize, u64),
     control: &Control,
 ) -> Vec<u32> {
-    let trips = service.distances.several_nearest(None, &centers, 2, control);
-    let trips = trips.as_chunks().0.to_vec();
+    let clients: Vec<u32> = (0..demand.len() as u32).collect();
+    let trips = two_nearest(service.distances, &clients, &centers, control);
     let mut search = MeanSearch { service, allowance, demand, usable, centers, trips, control };
     let mut rng = fastrand::Rng::with_seed(seed);
     let every_site = demand.len() * usable.count() <= FULL_ROUND;
@@ -130,9 +150,8 @@ impl MeanSearch<'_> {
                 trips[1] = new;
             }
         }
-        let fresh =
-            self.service.distances.several_nearest(Some(&orphans), &self.centers, 2, self.control);
-        for (client, &trips) in orphans.into_iter().zip(fresh.as_chunks().0) {
+        let fresh = two_nearest(self.service.distances, &orphans, &self.centers, self.control);
+        for (client, trips) in orphans.into_iter().zip(fresh) {
             self.trips[client as usize] = trips;
         }
     }
