@@ -56,7 +56,8 @@ pub fn update_multipliers<const BOUNDED: bool>(trials: &mut [f32], multipliers: 
 
 /// Lowers the duals where they overload a column, and then raises each toward `most(row)`.
 ///
-/// `rows` lists each row with its columns. `room(row, columns, loads)` is how far its dual can rise.
+/// `rows` lists each row with its columns. `room(row, columns, loads)` is how far its dual can
+/// rise.
 pub fn repair<'a, Rows: Iterator<Item = (usize, &'a [u32])>>(
     rows: impl Fn() -> Rows,
     duals: &mut [f32],

@@ -13,7 +13,7 @@ use crate::base::control::Control;
 use crate::distances::cache::{Cache, lock};
 use crate::distances::query::{Ball, Trip};
 
-/// A search goes this many times as far as asked, so that a slightly larger radius needs no new one.
+/// A search goes this many times as far as asked, to serve a slightly larger radius too.
 const HEADROOM: f64 = 1.06;
 
 /// What [`Network::site_at`] holds for a node that is no site.

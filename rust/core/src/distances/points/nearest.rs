@@ -54,8 +54,8 @@ impl<'a, S: Space> Walk<'a, S> {
         control.count(self.work * self.tree.space.dim());
     }
 
-    /// Pushes the candidates of `cell`. A center that is farther from all of the cell than some other
-    /// center is from any of it can neither win nor tie.
+    /// Pushes the candidates of `cell`. A center that is farther from all of the cell than some
+    /// other center is from any of it can neither win nor tie.
     fn narrow(&mut self, cell: usize, outer: Candidates) -> Candidates {
         let (space, bounds, start) =
             (self.tree.space, self.tree.bounds(cell), self.candidates.len());

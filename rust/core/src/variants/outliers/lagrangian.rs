@@ -253,8 +253,9 @@ vectorised! {
             for word in rows.row(row) {
                 let block = &mut blocks[word.at as usize];
                 for (cells, byte) in block.iter_mut().zip(word.bits.to_le_bytes()) {
-                    let prices = BYTE_MASKS[byte as usize].map(|mask| f32::from_bits(price.to_bits() & mask));
-                    *cells = std::array::from_fn(|lane| cells[lane] + prices[lane]);
+                    let masks = &BYTE_MASKS[byte as usize];
+                    let masked = |lane: usize| f32::from_bits(price.to_bits() & masks[lane]);
+                    *cells = std::array::from_fn(|lane| cells[lane] + masked(lane));
                 }
             }
         }

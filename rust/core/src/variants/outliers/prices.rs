@@ -1,9 +1,9 @@
 //! Refutes a partial cover by prices of its rows, in integer arithmetic.
 //!
-//! Price the allowance at `rate`, and no row above its share of that. Then the rows that
-//! an answer leaves out cost at most `rate` together, and those that it covers at most the p largest
-//! loads, where a column's load is the sum of its rows' prices. If all prices sum to more than both,
-//! there is no answer. A row that cannot be left out may have any price.
+//! Price the allowance at `rate`, and no row above its share of that. Then the rows that an answer
+//! leaves out cost at most `rate` together, and those that it covers at most the p largest loads,
+//! where a column's load is the sum of its rows' prices. If all prices sum to more than both, there
+//! is no answer. A row that cannot be left out may have any price.
 
 use super::PartialCover;
 

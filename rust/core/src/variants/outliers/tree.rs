@@ -16,8 +16,8 @@ pub fn fits_tree(question: &PartialCover) -> bool {
     BranchAndCut::fits((height + 1).min(width + height / 2), height + width, false)
 }
 
-/// The search for an answer, and the rate of its proof. Any `allowance_price` is valid, but
-/// the tree steers best if it is in centers, as the LP values them.
+/// The search for an answer, and the rate of its proof. Any `allowance_price` is valid, but the
+/// tree steers best if it is in centers, as the LP values them.
 pub fn tree(
     question: &PartialCover,
     allowance_price: f32,
