@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::query::{Ball, Coverage, Farthest, Relocation, Trip, farthest_clients};
+use super::groups::unions_by_rows;
+use super::query::{Ball, Coverage, Farthest, Relocation, Trip, Unions, farthest_clients};
 use super::scans::{best_in_balls, coverage_by_lists};
 use super::several::nearest_by_groups;
 use crate::base::bits::{BitRows, BitSet};
@@ -89,6 +90,17 @@ pub trait Distances: Send + Sync {
         let all: Vec<u32> = (0..balls.len() as u32).collect();
         let balls = self.coverage(balls, &sites, control)?.transpose_in_parallel(&all, control)?;
         Ok(Coverage { sites, balls })
+    }
+
+    /// For each group, the usable sites that any of its balls holds. All usable sites are listed,
+    /// if possible with neighbours side by side, so that a row takes few words.
+    fn unions(
+        &self,
+        groups: &[Vec<Ball>],
+        usable: &BitSet,
+        control: &Control,
+    ) -> Result<Unions, Stopped> {
+        unions_by_rows(self, groups, usable, control)
     }
 
     /// The client's smallest distance above the ball's radius, or `limit` if that is smaller.

@@ -3,6 +3,7 @@
 mod cache;
 mod dense;
 mod graph;
+mod groups;
 mod interface;
 mod points;
 mod query;
@@ -16,6 +17,6 @@ pub use dense::{Dense, Element};
 pub use graph::{RangeError, graph};
 pub use interface::{Distances, Keeper};
 pub use points::{Metric, Rounding, points};
-pub use query::{Ball, Coverage, Farthest, NO_CENTER, Relocation, Trip, farthest_clients};
+pub use query::{Ball, Coverage, Farthest, NO_CENTER, Relocation, Trip, Unions, farthest_clients};
 pub(crate) use several::nearest_by_groups;
 pub use sparse::{Sparse, SparseError};

@@ -66,6 +66,14 @@ impl Coverage {
     }
 }
 
+/// For each group of balls, the sites that any of them holds.
+pub struct Unions {
+    /// The site of each column.
+    pub sites: Vec<u32>,
+    /// One row for each group.
+    pub rows: BitRows,
+}
+
 /// Centers to move, beside others that stay.
 #[derive(Clone, Copy)]
 pub struct Relocation<'a> {

@@ -191,6 +191,18 @@ impl Check<'_> {
             let held = (0..sites.len() as u32).filter(|&at| holds(ball, sites[at as usize]));
             assert!(rows.members(ball as usize).eq(held));
         }
+        let size = self.rng.usize(1..6);
+        let mut groups: Vec<Vec<Ball>> = balls.chunks(size).map(<[Ball]>::to_vec).collect();
+        groups.push(Vec::new());
+        let mut unions = self.distances.unions(&groups, &usable, &self.control).unwrap();
+        assert_eq!((unions.rows.len(), unions.rows.width()), (groups.len(), sites.len()));
+        for (row, group) in groups.iter().enumerate() {
+            let members = (size * row) as u32..(size * row + group.len()) as u32;
+            let is_held = |&at: &u32| members.clone().any(|b| holds(b, unions.sites[at as usize]));
+            assert!(unions.rows.members(row).eq((0..sites.len() as u32).filter(is_held)));
+        }
+        unions.sites.sort_unstable();
+        assert!(usable.iter().eq(unions.sites));
         let found = self.distances.maximal_coverage(&balls, &usable, &self.control).unwrap();
         assert_eq!((found.balls.len(), found.balls.width()), (found.sites.len(), balls.len()));
         for (row, &site) in found.sites.iter().enumerate() {

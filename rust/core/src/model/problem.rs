@@ -13,7 +13,7 @@ use std::sync::Arc;
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
 use crate::distances::{
-    Ball, Coverage, Distances, Farthest, NO_CENTER, Relocation, Trip, farthest_clients,
+    Ball, Coverage, Distances, Farthest, NO_CENTER, Relocation, Trip, Unions, farthest_clients,
 };
 use crate::model::needs::Needs;
 
@@ -229,6 +229,18 @@ impl Problem {
         control: &Control,
     ) -> Result<BitRows, Stopped> {
         self.distances.coverage(&self.balls(clients, radius), sites, control)
+    }
+
+    /// For each group of clients, the usable sites that serve any of them within the finite
+    /// `radius`. Fixed sites play no part.
+    pub fn unions<'a>(
+        &self,
+        groups: impl Iterator<Item = &'a [u32]>,
+        radius: f64,
+        control: &Control,
+    ) -> Result<Unions, Stopped> {
+        let groups: Vec<Vec<Ball>> = groups.map(|group| self.balls(group, radius)).collect();
+        self.distances.unions(&groups, &self.usable, control)
     }
 
     /// For each of `clients`, the sum of the `fractions` of those `sites` that serve it within the

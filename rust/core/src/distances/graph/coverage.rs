@@ -31,15 +31,20 @@ impl<K: Key> Graph<K> {
             for &site in sites {
                 control.check()?;
                 let source = network.site_nodes[site as usize];
-                control.count(self.search(&network.backward, source, most_ticks, |node, ticks| {
-                    let mut at = first[node as usize] as usize;
-                    while let Some(ball) = balls.get(at) {
-                        let is_within = network.scale.length(ticks.widen()) <= ball.radius;
-                        words[at / 64] |= u64::from(is_within) << (at % 64);
-                        at = next[at] as usize;
-                    }
-                    true
-                }));
+                control.count(self.search(
+                    &network.backward,
+                    &[source],
+                    most_ticks,
+                    |node, ticks| {
+                        let mut at = first[node as usize] as usize;
+                        while let Some(ball) = balls.get(at) {
+                            let is_within = network.scale.length(ticks.widen()) <= ball.radius;
+                            words[at / 64] |= u64::from(is_within) << (at % 64);
+                            at = next[at] as usize;
+                        }
+                        true
+                    },
+                ));
                 columns.push_words(words.iter_mut().map(std::mem::take));
             }
             Ok(columns)

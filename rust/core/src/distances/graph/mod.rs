@@ -2,6 +2,7 @@
 
 mod coverage;
 mod forest;
+mod groups;
 mod network;
 mod paths;
 mod queue;
@@ -14,8 +15,9 @@ use std::sync::Arc;
 
 pub use ticks::RangeError;
 
+use super::groups::unions_by_rows;
 use super::interface::{Distances, Keeper};
-use super::query::{Ball, Coverage, Farthest, Relocation, Trip};
+use super::query::{Ball, Coverage, Farthest, Relocation, Trip, Unions};
 use super::scans::{best_in_balls, coverage_by_lists};
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
@@ -166,6 +168,19 @@ impl<K: Key> Distances for Graph<K> {
         control: &Control,
     ) -> Result<Coverage, Stopped> {
         self.local_maxima(balls, usable, control)
+    }
+
+    fn unions(
+        &self,
+        groups: &[Vec<Ball>],
+        usable: &BitSet,
+        control: &Control,
+    ) -> Result<Unions, Stopped> {
+        // With few sites, searches from those are fewer.
+        match usable.count() < groups.len() / 8 {
+            true => unions_by_rows(self, groups, usable, control),
+            false => self.search_groups(groups, usable, control),
+        }
     }
 
     fn next_distance(&self, ball: Ball, limit: f64, control: &Control) -> f64 {

@@ -45,7 +45,7 @@ impl<K: Key> Graph<K> {
     pub fn explore(&self, ball: Ball, mut visit: impl FnMut(u32, f64) -> bool) -> usize {
         let Network { forward, scale, client_nodes, site_at, .. } = &*self.network;
         let source = client_nodes[ball.client as usize];
-        self.search(forward, source, scale.ticks_beyond(ball.radius), |node, ticks| {
+        self.search(forward, &[source], scale.ticks_beyond(ball.radius), |node, ticks| {
             let site = site_at[node as usize];
             site == NO_SITE || visit(site, scale.length(ticks.widen()))
         })
@@ -54,13 +54,13 @@ impl<K: Key> Graph<K> {
     pub fn search(
         &self,
         arcs: &Arcs<K>,
-        source: u32,
+        sources: &[u32],
         most_ticks: u128,
         mut go_on: impl FnMut(u32, K) -> bool,
     ) -> usize {
         let idle = lock(&self.idle).pop();
         let mut search = idle.unwrap_or_else(|| Dijkstra::new(arcs));
-        let work = search.run(arcs, source, most_ticks, |node, ticks| match go_on(node, ticks) {
+        let work = search.run(arcs, sources, most_ticks, |node, ticks| match go_on(node, ticks) {
             true => ControlFlow::Continue(()),
             false => ControlFlow::Break(()),
         });
@@ -74,7 +74,7 @@ impl<K: Key> Graph<K> {
         let nodes = || clients.iter().map(|&client| client_nodes[client as usize]);
         let mut trips: FxHashMap<u32, Trip> = nodes().map(|node| (node, Trip::NONE)).collect();
         let mut left = trips.len();
-        let work = self.search(backward, site_nodes[site as usize], u128::MAX, |node, ticks| {
+        let work = self.search(backward, &[site_nodes[site as usize]], u128::MAX, |node, ticks| {
             if let Some(trip) = trips.get_mut(&node) {
                 *trip = Trip { slot: 0, distance: scale.length(ticks.widen()) };
                 left -= 1;

@@ -131,7 +131,7 @@ pub fn propagate<K: Key>(
     steps
 }
 
-/// The working memory of a search from one node, which costs only as much as it explores.
+/// The working memory of a search from some nodes, which costs only as much as it explores.
 pub struct Dijkstra<K> {
     labels: Vec<K>,
     touched: Vec<u32>,
@@ -147,15 +147,17 @@ impl<K: Key> Dijkstra<K> {
     pub fn run(
         &mut self,
         arcs: &Arcs<K>,
-        source: u32,
+        sources: &[u32],
         most_ticks: u128,
         mut settle: impl FnMut(u32, K) -> ControlFlow<()>,
     ) -> usize {
         let Self { labels, touched, queue } = self;
         touched.drain(..).for_each(|node| labels[node as usize] = K::MAX);
-        labels[source as usize] = K::narrow(0);
-        touched.push(source);
-        queue.push(K::narrow(source.into()));
+        for &source in sources {
+            labels[source as usize] = K::narrow(0);
+            touched.push(source);
+            queue.push(K::narrow(source.into()));
+        }
         let limit = K::narrow(most_ticks.min((K::MAX >> arcs.tag_bits).widen()) << arcs.tag_bits);
         let settle = |node, label| settle(node, label >> arcs.tag_bits);
         propagate(arcs, labels, queue, limit, |node| touched.push(node), settle)

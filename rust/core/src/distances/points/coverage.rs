@@ -27,7 +27,7 @@ pub struct Balls {
 
 impl Balls {
     #[inline(always)]
-    fn get(&self, ball: u32, dim: usize) -> (&[f64], f64) {
+    pub fn get(&self, ball: u32, dim: usize) -> (&[f64], f64) {
         (&self.middles[ball as usize * dim..][..dim], self.keys[ball as usize])
     }
 }
@@ -313,7 +313,7 @@ vectorised! {
 
 vectorised! {
     /// Finds which of a leaf's positions each of the `chosen` balls holds, if any.
-    fn cut_leaf<S: Space>(
+    pub fn cut_leaf<S: Space>(
         space: S,
         positions: &[f64],
         balls: &Balls,

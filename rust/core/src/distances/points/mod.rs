@@ -2,6 +2,7 @@
 
 mod blocked;
 mod coverage;
+mod groups;
 mod indexed;
 mod metric;
 mod nearest;
@@ -13,7 +14,7 @@ mod tree;
 pub use metric::{Metric, Rounding};
 
 use super::interface::{Distances, Keeper};
-use super::query::{Ball, Coverage, Farthest, Relocation, Trip};
+use super::query::{Ball, Coverage, Farthest, Relocation, Trip, Unions};
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
 use blocked::{Blocked, MOST_DIMENSIONS};
@@ -135,6 +136,15 @@ impl<S: Space> Distances for Points<S> {
         control: &Control,
     ) -> Result<Coverage, Stopped> {
         coverage::maximal(self.sites(), &self.balls(balls), usable, control)
+    }
+
+    fn unions(
+        &self,
+        groups: &[Vec<Ball>],
+        usable: &BitSet,
+        control: &Control,
+    ) -> Result<Unions, Stopped> {
+        self.descend_groups(groups, usable, control)
     }
 
     fn next_distance(&self, ball: Ball, limit: f64, control: &Control) -> f64 {
