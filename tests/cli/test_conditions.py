@@ -262,6 +262,7 @@ def test_verify_states_outliers_and_demand(run):
         ("--quotas sites.csv:ward -o sites.csv", "would overwrite an input"),
         ("--quotas twice.csv:ward", "site '7' has two groups"),
         ("--quotas sites.csv:ward --per-group 2", "ward 'South' asks for 2 sites"),
+        ("--quotas sites.csv:ward --per-group 1000000000000", "asks for 1000000000000 sites"),
         ("--quotas sites.csv:ward --per-group 0.5", "--per-group must be"),
         ("--per-group 2", "go in pairs"),
         ("--keep 1", "go in pairs"),

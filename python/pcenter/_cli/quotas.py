@@ -71,14 +71,16 @@ class Quotas:
             parts = [self._named(part) for part in error._parts]
             # The groups of one column share no site, so their quotas add up.
             need, spec = self._largest_need
-            if any(part == Argument("p", p) for part in parts for p in range(need)):
+            given = dict(part for part in parts if isinstance(part, Argument))
+            if isinstance(p := given.get("p"), int) and p < need:
                 parts.append(f"; --quotas {spec} alone takes {need} sites")
             error._parts = parts
             raise
 
     def _named(self, part: object) -> object:
         if isinstance(part, UnmetQuota):
-            asked = f"{self._mentions[part.number]} asks for {text.counted(part.least, 'site')}"
+            sites = "1 site" if part.least == 1 else f"{part.least} sites"
+            asked = f"{self._mentions[part.number]} asks for {sites}"
             return f"{asked}, but {'--centers ' * (part.among == 'centers')}{part.shortfall}"
         if isinstance(part, QuotaName):
             return self._mentions[part.number]
