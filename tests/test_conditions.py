@@ -1,7 +1,9 @@
 """`Conditions`, the table of variants, and the bounds of an objective."""
 
 import dataclasses
+import inspect
 import math
+import typing
 
 import numpy as np
 import pytest
@@ -24,8 +26,21 @@ def test_fields_rules_and_keywords_agree():
 
 
 def test_a_mistyped_keyword_is_named():
-    with pytest.raises(TypeError, match="unexpected keyword argument 'outlier'"):
+    with pytest.raises(TypeError, match=r"^solve\(\) got an unexpected keyword argument 'outlier'"):
         pcenter.solve(D, 1, outlier=1)
+
+
+@pytest.mark.parametrize("function", [pcenter.evaluate, pcenter.min_centers, pcenter.alternatives])
+def test_the_conditions_have_type_hints(function):
+    parameters = inspect.signature(function).parameters
+    assert typing.get_type_hints(function).keys() == {*parameters, "return"}
+    assert parameters["outliers"].annotation is float
+
+
+def test_a_new_limit_of_zero_is_in_use(monkeypatch):
+    monkeypatch.setitem(RULES, "budget", _Rule(lambda _, given: given))
+    monkeypatch.setattr(Conditions, "budget", 0.0, raising=False)
+    assert Conditions().in_use() == {"budget": 0.0}
 
 
 def test_a_new_condition_allows_nothing_until_it_says_so(monkeypatch):

@@ -87,7 +87,7 @@ def _answer(arguments: Namespace, console: Console) -> Exit:
     given = {name: keywords[name] for name in RULES if name in keywords} | {"quotas": asked.pairs}
     options = {name: value for name, value in keywords.items() if name not in RULES}
     with asked.named_in_errors():
-        conditions = Conditions.of(reading.instance, given)
+        conditions = Conditions.of(reading.instance, given, arguments.command)
     # Every warning so far is about an input.
     doubts = list(console.warnings)
     arguments.unit = arguments.unit or reading.unit

@@ -6,7 +6,7 @@ import enum
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypedDict, TypeVar
+from typing import Any, TypedDict, TypeVar, get_type_hints
 
 import numpy as np
 
@@ -88,12 +88,12 @@ class Conditions:
     capacity: Floats | None = None
 
     @classmethod
-    def of(cls, instance: Instance, keywords: Mapping[str, Any]) -> Conditions:
-        """Check a public function's keywords, unless they are those of `as_keywords`."""
+    def of(cls, instance: Instance, keywords: Mapping[str, Any], function: str) -> Conditions:
+        """Check a public `function`'s keywords, unless they are those of `as_keywords`."""
         if isinstance(checked := keywords.get("_conditions"), cls):
             return checked
-        for name in keywords.keys() - RULES.keys():
-            raise TypeError(f"got an unexpected keyword argument {name!r}")
+        for name in (name for name in keywords if name not in RULES):
+            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
         given = {
             name: rule.check(instance, keywords[name])
             for name, rule in RULES.items()
@@ -112,12 +112,16 @@ class Conditions:
         return {"_conditions": self} if self.in_use() else {}
 
     def in_use(self) -> dict[str, Any]:
-        """Those that were given, by name."""
+        """Those that were given, by name. A limit of 0 is one, unless that is its default."""
         values = ((name, getattr(self, name)) for name in RULES)
         return {
             name: value
             for name, value in values
-            if (value.size if isinstance(value, np.ndarray) else value)
+            if (
+                value.size
+                if isinstance(value, np.ndarray)
+                else value not in (None, RULES[name].default)
+            )
         }
 
     @property
@@ -163,9 +167,13 @@ def takes_conditions(function: _Function) -> _Function:
     signature = inspect.signature(function)
     own = list(signature.parameters.values())[:-1]
     at = next((at for at, one in enumerate(own) if one.name == "tie_break"), len(own))
+    hints = get_type_hints(Keywords)
+    kind = inspect.Parameter.KEYWORD_ONLY
     own[at:at] = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=rule.default)
+        inspect.Parameter(name, kind, default=rule.default, annotation=hints[name])
         for name, rule in RULES.items()
     ]
+    del function.__annotations__["conditions"]
+    function.__annotations__ |= hints
     function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
     return function

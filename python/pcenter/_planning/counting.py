@@ -206,7 +206,7 @@ def min_centers(
     overall = how.new_run(arguments.seconds(time_limit), objective=COUNT)
     radius = arguments.finite("radius", radius)
     instance = as_instance(instance)
-    how.check(given := Conditions.of(instance, conditions))
+    how.check(given := Conditions.of(instance, conditions, "min_centers"))
     problem = Problem(instance, instance.shape[1], overall.control, given)
     search = _Search(problem, radius, how, overall)
     try:

@@ -75,7 +75,7 @@ def evaluate(
     how = Method(0.0, threads, 0)
     run = how.new_run(arguments.seconds(time_limit))
     instance = as_instance(instance)
-    given = Conditions.of(instance, conditions)
+    given = Conditions.of(instance, conditions, "evaluate")
     sites = np.union1d(instance._sites.select("centers", centers), given.fixed)
     if not len(sites):
         raise bad_argument("centers", " is empty: name at least one site")

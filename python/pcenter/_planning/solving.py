@@ -131,7 +131,7 @@ def solve(
     run = how.new_run(time_limit)
     instance = as_instance(instance)
     p = as_p(instance, p)
-    given = Conditions.of(instance, conditions)
+    given = Conditions.of(instance, conditions, "solve")
     how.check(given, executor is not None, checkpoint is not None)
     problem = Problem(instance, p, run.control, given)
     start, saved = problem.start(initial), None

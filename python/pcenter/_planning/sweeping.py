@@ -131,7 +131,7 @@ def sweep(
     clock = _native.Control(arguments.seconds(time_limit), how.threads)
     counts = _counts(ps)
     instance = as_instance(instance)
-    how.check(given := Conditions.of(instance, conditions))
+    how.check(given := Conditions.of(instance, conditions, "sweep"))
     state = SweepState(instance, given, how, sorted(counts), clock)
     with watching(progress) as watcher:
         try:

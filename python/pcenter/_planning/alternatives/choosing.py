@@ -102,7 +102,7 @@ def alternatives(
     within = arguments.amount("within", within)
     instance = as_instance(instance)
     p = as_p(instance, p)
-    how.check(given := Conditions.of(instance, conditions))
+    how.check(given := Conditions.of(instance, conditions, "alternatives"))
     problem = Problem(instance, p, clock.control, given)
     pool = Pool(problem, how, within)
     if time_limit is not None:
