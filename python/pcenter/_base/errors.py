@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import os
+import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeVar
 
 _Error = TypeVar("_Error", bound="PCenterError")
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 class Argument(NamedTuple):
@@ -93,3 +97,11 @@ class PCenterWarning(UserWarning):
     """The input is usable, but probably not what was meant."""
 
     __module__ = "pcenter"
+
+
+def warn(message: str) -> None:
+    """Warn at the user's own line."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, PCenterWarning, stacklevel=level)

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import InputError
+from .._base.errors import InputError, warn
 from .._instance.geo.layers import Layer
 from .._instance.geo.positions import joined, placed
 from .._instance.labels import Axis, key
 from .._instance.vocabulary import axis_of
-from .._instance.warning import warn
 from .._tables.layouts.coordinates import placed_rows
 from .._tables.layouts.join import MainOptions, matching_column
 from .._tables.options import Options, setting

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
 
 from .. import _native
-from .._base.errors import Interrupted, PCenterWarning
+from .._base.errors import Interrupted, warn
 from .._base.types import NO_SITES, Positions
 from .._certificate import Certificate, Refutation
 from .._model.infeasibility import infeasible
@@ -134,11 +133,9 @@ def certify(
     """Gather a run's claims and their proof."""
     refutation = refutation or Refutation(0.0, NO_SITES, [])
     if refutation.bound < lower_bound:
-        warnings.warn(
+        warn(
             f"the proof of the lower bound {lower_bound} did not fit in the temporary folder, "
-            f"so the certificate proves only {refutation.bound}",
-            PCenterWarning,
-            stacklevel=5,
+            f"so the certificate proves only {refutation.bound}"
         )
     conditions = problem.conditions
     return Certificate(

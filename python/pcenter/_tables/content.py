@@ -8,10 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-from .._base.errors import InputError, PCenterError, PCenterWarning
+from .._base.errors import InputError, PCenterError, PCenterWarning, warn
 from .._base.types import Floats
 from .._instance.geo.crs import Crs
-from .._instance.warning import warn
 from .roles import Codes
 
 Columns = tuple[list[tuple[Codes, list[str]]], Floats, bool, tuple[int, int] | None]

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import InputError
+from .._base.errors import InputError, warn
 from .._base.types import Floats
 from .._instance.columns import as_minutes, as_numpy, holds_durations
 from .._instance.matrix import as_marker, is_marker, is_number, is_rounded
 from .._instance.source import Source
 from .._instance.vocabulary import is_cost_table, is_time_of_day, measure_of
-from .._instance.warning import warn
 from . import routes
 from .cells import durations
 from .roles import Codes, are_swapped, choose_roles, demand_column

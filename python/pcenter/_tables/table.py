@@ -9,11 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from .. import _native
-from .._base.errors import InputError
+from .._base.errors import InputError, warn
 from .._base.types import Floats, Positions
 from .._instance.labels import Axis, key
 from .._instance.vocabulary import is_id, squash
-from .._instance.warning import warn
 from . import dialect, routes
 from .cells.profile import Form, Profile, is_number
 from .content import Columns, Content, counted

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.errors import InputError
+from ..._base.errors import InputError, warn
 from ..._base.types import Floats, Labels
 from ..source import Coordinates
-from ..warning import warn
 from .crs import WGS84, Crs, defined, named
 
 

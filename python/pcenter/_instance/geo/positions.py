@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.errors import InputError
+from ..._base.errors import InputError, warn
 from ..._base.types import Floats, Positions
 from ..graph import GraphSource
 from ..labels import Axis, list_labels, spelling_hint
 from ..names import has_bare_numbers
 from ..parts import AnyParts, Parts
 from ..source import Coordinates
-from ..warning import warn
 from .layers import (
     Layer,
     converted,

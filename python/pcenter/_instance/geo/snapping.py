@@ -9,14 +9,13 @@ import numpy as np
 
 from ... import _native
 from ..._base import arguments
-from ..._base.errors import InputError
+from ..._base.errors import InputError, warn
 from ..._base.types import Floats, Positions
 from ..graph import GraphSource
 from ..labels import Axis, list_labels
 from ..parts import AnyParts
 from ..points import PointSource
 from ..source import Snaps
-from ..warning import warn
 from .crs import WGS84, Crs, distorts
 from .layers import Layer, converted, in_system, is_placed, shared_systems, system_of
 from .streets import Ground

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._base import arguments
-from ..._base.errors import InputError, PCenterError
+from ..._base.errors import InputError, PCenterError, warn
 from ..._base.types import Floats, Positions
 from ..geo.crs import WGS84, Crs, defined, named
 from ..geo.layers import Layer
@@ -21,7 +21,6 @@ from ..labels import Axis, list_labels
 from ..matrix import is_number
 from ..sparse import is_scipy_sparse, stored_entries
 from ..vocabulary import is_distance, is_end, is_start, reverse_pairs, squash
-from ..warning import warn
 from .frames import points_to_snap, system_of_frame
 from .places import as_floats, is_geometry
 

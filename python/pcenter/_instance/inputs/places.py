@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import arguments
-from ..._base.errors import InputError
+from ..._base.errors import InputError, warn
 from ..._base.types import Floats
 from ..columns import as_numpy
 from ..matrix import from_frame, from_lists, is_number, is_rounded, not_a_number
 from ..points import PLAIN_METRICS, PointSource, check_degrees, look_like_degrees
-from ..warning import warn
 
 
 def points_source(points: Any, sites: Any, metric: str) -> tuple[PointSource, Any, Any]:

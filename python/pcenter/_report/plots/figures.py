@@ -11,11 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.errors import InputError
+from ..._base.errors import InputError, warn
 from ..._base.extras import require
 from ..._base.files import PathLike, replacing
 from ..._base.types import Positions
-from ..._instance.warning import warn
 from ..._result import Result
 from .. import text
 from ..digest.comparison import Comparison

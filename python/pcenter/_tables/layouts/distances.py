@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base.errors import warn
 from ..._base.types import Floats
 from ..._instance.vocabulary import measure_of
-from ..._instance.warning import warn
 from ..cells import durations
 from ..cells.profile import Form, number
 from ..options import setting
