@@ -147,7 +147,7 @@ class Result:
 
     def to_frame(self) -> Any:
         """A pandas frame with one row for each client."""
-        from ._report import result_frame
+        from ._report.files.tables import result_frame
 
         return result_frame(self)
 
@@ -161,18 +161,18 @@ class Result:
         layer
             ``"clients"`` for the rows of `to_frame`, or ``"centers"`` for a row for each center.
         """
-        from ._report import result_geoframe
+        from ._report.files.layers import result_geoframe
 
         return result_geoframe(self, layer)
 
     def _repr_html_(self) -> str:
-        from ._report import result_html
+        from ._report.html.notebook import result_html
 
         return result_html(self)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw a map, or without coordinates the distances by center, and return the `Axes`."""
-        from ._report import plot_result
+        from ._report.plots.figures import plot_result
 
         return plot_result(self, ax)
 

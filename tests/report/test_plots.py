@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import pcenter
-from pcenter._report import plot_sweep
 from pcenter._report.digest.plan import Plan
 from pcenter._report.html import page
 from pcenter._report.plots import figures
+from pcenter._report.plots.figures import plot_sweep
 from tests.report import samples
 
 

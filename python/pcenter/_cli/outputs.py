@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import InputError
+from .._base.extras import require
 from .._base.files import replacing
 from .._instance import Instance
 from .._instance.geo.layers import is_placed, system_of
@@ -65,7 +66,7 @@ class Outputs:
         if _suffix(path) not in allowed:
             raise InputError(f"{option} {path}: the name must end in {' or '.join(allowed)}")
         if _suffix(path) == ".gpkg":
-            layers.check_geopackage()
+            require("pyogrio", "Writing a GeoPackage")
 
     def _check_background(self) -> None:
         arguments = self._arguments

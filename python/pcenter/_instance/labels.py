@@ -238,3 +238,7 @@ def spelling_hint(wanted: Sequence[str], present: Sequence[str]) -> str:
         if (other := spellings.get(loose(label), label)) != label:
             return f"; ids are text, so {label!r} is not {other!r}"
     return ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -150,7 +150,7 @@ class MinCentersResult:
         return self.evaluation.plot(ax)
 
     def _repr_html_(self) -> str:
-        from .._report import result_html
+        from .._report.html.notebook import result_html
 
         return result_html(self)
 

@@ -65,12 +65,12 @@ class Alternatives(Sequence[Result]):
 
     def to_frame(self) -> Any:
         """A pandas frame with one row for each plan."""
-        from .._report import alternatives_frame
+        from .._report.files.tables import alternatives_frame
 
         return alternatives_frame(self)
 
     def _repr_html_(self) -> str:
-        from .._report import alternatives_html
+        from .._report.html.notebook import alternatives_html
 
         return alternatives_html(self)
 

@@ -47,18 +47,18 @@ class Sweep(Sequence[Result]):
 
     def to_frame(self) -> Any:
         """A pandas frame with one row for each p."""
-        from .._report import sweep_frame
+        from .._report.files.tables import sweep_frame
 
         return sweep_frame(self._results)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the radius against p, and return the `Axes`."""
-        from .._report import plot_sweep
+        from .._report.plots.figures import plot_sweep
 
         return plot_sweep(self._results, ax)
 
     def _repr_html_(self) -> str:
-        from .._report import sweep_html
+        from .._report.html.notebook import sweep_html
 
         return sweep_html(self._results)
 

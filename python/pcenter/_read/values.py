@@ -14,9 +14,9 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.types import Positions
 from .._instance import Instance
-from .._instance.labels import key, list_labels, spelling_hint
+from .._instance.labels import counted, key, list_labels, spelling_hint
 from .._instance.vocabulary import axis_of, is_demand, is_id_name, squash
-from .._tables.content import SeveralParts, counted
+from .._tables.content import SeveralParts
 from .._tables.layouts.join import matching_column
 from .._tables.options import Options, setting
 from .._tables.reading import Reading

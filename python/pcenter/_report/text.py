@@ -10,6 +10,7 @@ from decimal import ROUND_FLOOR, Decimal
 
 from .._base.types import Positions
 from .._instance.labels import Axis
+from .._instance.labels import counted as counted
 
 _UNPRINTABLE = {"Cc", "Cs", "Zl", "Zp"}
 # These reorder the text around them, so a label could disguise the figures beside it.
@@ -113,10 +114,6 @@ def amount(value: float) -> str:
 
 def percent(share: float) -> str:
     return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listing(labels: Sequence[object], most: int = 3) -> str:

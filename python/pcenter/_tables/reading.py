@@ -8,7 +8,7 @@ from typing import Any
 
 from .._base.types import Floats
 from .._instance import Instance
-from .content import counted
+from .._instance.labels import counted
 from .options import setting
 from .table import Rows
 

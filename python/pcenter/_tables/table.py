@@ -11,11 +11,11 @@ import numpy as np
 from .. import _native
 from .._base.errors import InputError, warn
 from .._base.types import Floats, Positions
-from .._instance.labels import Axis, key
+from .._instance.labels import Axis, counted, key
 from .._instance.vocabulary import is_id, squash
 from . import dialect, routes
 from .cells.profile import Form, Profile, is_number
-from .content import Columns, Content, counted
+from .content import Columns, Content
 from .options import Options, setting
 from .roles import Codes, find_column, first_change
 

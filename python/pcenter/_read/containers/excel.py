@@ -11,9 +11,9 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from ..._base.extras import require
-from ..._instance.labels import list_labels
+from ..._instance.labels import counted, list_labels
 from ..._tables.cells.profile import is_number
-from ..._tables.content import Content, counted
+from ..._tables.content import Content
 from ..._tables.options import Options, setting
 from .decoding import as_csv, most_unpacked
 

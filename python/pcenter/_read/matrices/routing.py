@@ -13,9 +13,9 @@ import numpy as np
 
 from ..._base.types import Floats
 from ..._instance import Instance
-from ..._instance.labels import list_labels
+from ..._instance.labels import counted, list_labels
 from ..._instance.matrix import MatrixSource
-from ..._tables.content import Content, counted
+from ..._tables.content import Content
 from ..._tables.layouts.join import MainOptions
 from ..._tables.measures import Measure, choose_measure
 from ..._tables.options import Options, setting

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from ..._tables.content import Content, counted
+from ..._instance.labels import counted
+from ..._tables.content import Content
 from ..._tables.layouts.join import MainOptions
 from ..._tables.layouts.network import Network, network_reading
 from ..._tables.reading import Reading

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..._instance import Instance
 from ..._instance.graph import GraphSource
+from ..._instance.labels import counted
 from ..._instance.matrix import MatrixSource
-from ..._tables.content import Content, counted
+from ..._tables.content import Content
 from ..._tables.options import Options, setting
 from ..._tables.reading import Reading
 from .tokenizer import Words, check_node_count

@@ -7,8 +7,9 @@ import re
 import numpy as np
 
 from ..._base.types import Floats, Positions
+from ..._instance.labels import counted
 from ..._instance.vocabulary import squash
-from ..._tables.content import Content, counted
+from ..._tables.content import Content
 from ..._tables.layouts.join import MainOptions
 from ..._tables.layouts.network import Network, network_reading
 from ..._tables.measures import Measure, choose_measure

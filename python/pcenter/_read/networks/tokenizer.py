@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._base.errors import InputError
 from ..._base.types import Floats, Positions
-from ..._tables.content import Content, counted
+from ..._instance.labels import counted
+from ..._tables.content import Content
 
 _WORD = re.compile(rb"\S+")
 # A node on no edge takes no room in the file, so only a header could promise very many.

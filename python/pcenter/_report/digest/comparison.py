@@ -64,10 +64,10 @@ class Comparison:
         today = self.today
         start = f"Today, with {text.counted(len(today.centers), 'center')},"
         if today.radius < math.inf:
-            name = "weighted radius" if today.weighted else "radius"
+            radius = text.number(today.radius, today.radius_unit)
             outliers = len(today.result.outliers)
             apart = f", apart from {text.counted(outliers, 'outlier')}" * bool(outliers)
-            return f"{start} the {name} is {text.number(today.radius, today.radius_unit)}{apart}."
+            return f"{start} the {today.radius_name} is {radius}{apart}."
         if stranded := int((today.slots < 0).sum()):
             return f"{start} there is no route for {text.counted(stranded, 'client')}."
         return f"{start} backup is lacking for {text.counted(today.lacks_backup.sum(), 'client')}."
@@ -87,7 +87,7 @@ class Comparison:
     def table(self) -> text.Table:
         plans, plan = (self.today, self.plan), self.plan
         rows = [_row("Centers", (len(one.centers) for one in plans))]
-        name = "Weighted radius" if plan.weighted else "Radius"
+        name = plan.radius_name.capitalize()
         rows.append(_row(name, (one.radius for one in plans), plan.radius_unit))
         # Averages over different clients have no meaningful difference.
         alike = all((one.served | one.outlier).all() for one in plans)
@@ -165,13 +165,10 @@ class Comparison:
 
     def client_table(self, group: NDArray[np.bool_], most: int) -> text.Table:
         plan, clients = self.plan, self.most_changed(group, most)
-        unit = f" ({plan.unit})" if plan.unit else ""
         columns = {"Client": plan.client_titles(clients)}
         trips = text.column([*self.today.distances[clients], *plan.distances[clients]])
-        columns[f"Today{unit}"], columns[f"Plan{unit}"] = (
-            trips[: len(clients)],
-            trips[len(clients) :],
-        )
+        columns[plan.with_unit("Today")] = trips[: len(clients)]
+        columns[plan.with_unit("Plan")] = trips[len(clients) :]
         if plan.scene.demand is not None:
             columns["Demand"] = [text.amount(value) for value in plan.demand[clients].tolist()]
         for title, one in (("Center today", self.today), ("Center in the plan", plan)):

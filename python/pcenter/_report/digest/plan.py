@@ -208,9 +208,8 @@ class Plan:
     def first(self) -> Trips:
         """To the center that serves a client."""
         center = "nearest" if self.capacities is None else "assigned"
-        return Trips(
-            self.slots, self.distances, self.served, self.distance_title(f"{center} center")
-        )
+        title = self.with_unit(f"Distance to the {center} center")
+        return Trips(self.slots, self.distances, self.served, title)
 
     @cached_property
     def last(self) -> Trips:
@@ -221,7 +220,9 @@ class Plan:
         slots = np.column_stack([self.slots, self.backup_slots])[at]
         distances = np.column_stack([self.distances, self.backup_distances])[at]
         counted = (self.backups_needed > 0) & (slots >= 0)
-        return Trips(slots, distances, counted, self.distance_title(self.backup_name))
+        return Trips(
+            slots, distances, counted, self.with_unit(f"Distance to the {self.backup_name}")
+        )
 
     def mean(self, trips: Trips) -> float:
         if trips is self.first:
@@ -263,8 +264,12 @@ class Plan:
         """A weighted radius is not a distance."""
         return "" if self.weighted else self.unit
 
-    def distance_title(self, destination: str) -> str:
-        return f"Distance to the {destination}" + (f" ({self.unit})" if self.unit else "")
+    @property
+    def radius_name(self) -> str:
+        return "weighted radius" if self.weighted else "radius"
+
+    def with_unit(self, title: str) -> str:
+        return f"{title} ({self.unit})" if self.unit else title
 
     def reach(self, canvas: geometry.Canvas) -> list[Floats]:
         """An outline around each center, where the map can show one truthfully."""

@@ -87,10 +87,6 @@ def _wkb(points: Floats) -> Any:
     return np.array([pack(1, 1, x, y) if x == x else None for x, y in points.tolist()], object)
 
 
-def check_geopackage() -> None:
-    require("pyogrio", "Writing a GeoPackage")
-
-
 def write_geopackage(path: PathLike, subject: Plan | Choices) -> None:
     import tempfile
     from pathlib import Path

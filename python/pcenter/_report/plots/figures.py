@@ -174,7 +174,7 @@ def _draw_distances(plan: Plan, ax: Any) -> None:
     if math.isfinite(plan.radius) and not plan.weighted:
         ax.axvline(plan.radius, color=ALERT, linewidth=1, linestyle=(0, (4, 2)), label="Radius")
     ax.set_xlim(left=-0.012 * ax.get_xlim()[1])
-    ax.set_xlabel(plan.distance_title("center") if plan.has_backup else plan.first.title)
+    ax.set_xlabel(plan.with_unit("Distance to the center") if plan.has_backup else plan.first.title)
     ax.grid(axis="x", color="#e4e8ec")
 
 

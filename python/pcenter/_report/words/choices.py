@@ -53,8 +53,7 @@ class Choices:
         answer, best = self.answer, self.best
         if best.radius == math.inf:
             return phrases.verdict(best)
-        name = "weighted radius" if best.weighted else "radius"
-        radius = text.number(best.radius, best.radius_unit)
+        name, radius = best.radius_name, text.number(best.radius, best.radius_unit)
         is_best = best.result.status is Status.OPTIMAL
         plans, centers = text.counted(len(self.plans), "plan"), len(best.centers)
         where = f"within {self._share} of" if answer.within else "at"
@@ -79,7 +78,7 @@ class Choices:
         return phrases.Verdict(claim, "not all settled", False, sentences).doubted(best.doubts)
 
     def _needs(self) -> str:
-        every = f"plan with a {'weighted ' * self.best.weighted}radius of at most {self._limit}"
+        every = f"plan with a {self.best.radius_name} of at most {self._limit}"
         count = len(self._findings)
         besides = ", besides the fixed ones" * bool(self.scene.fixed)
         if count:
@@ -124,13 +123,12 @@ class Choices:
 
     def plan_table(self) -> text.Table:
         plans, best = self.plans, self.best
-        unit = f" ({best.unit})" if best.unit else ""
         found = 1 if best.radius < math.inf else math.nan
-        mean = "Mean to nearest" if best.has_backup else "Mean"
+        mean = best.with_unit("Mean to nearest" if best.has_backup else "Mean")
         columns = {
             "Plan": [str(number + 1) for number in range(len(plans))],
             phrases.radius_title(best): text.column([found * plan.radius for plan in plans]),
-            mean + unit: text.column([found * plan.result.mean_distance for plan in plans]),
+            mean: text.column([found * plan.result.mean_distance for plan in plans]),
             "Not in plan 1": [text.amount(len(np.setdiff1d(p.sites, best.sites))) for p in plans],
             "Centers": [self._list_centers(plan) for plan in plans],
         }

@@ -65,7 +65,7 @@ def _is_given(plan: Plan) -> bool:
 def _radius_verdict(plan: Plan) -> Verdict:
     result = plan.result
     centers = text.counted(len(plan.centers), "center")
-    name = "Weighted radius" if plan.weighted else "Radius"
+    name = plan.radius_name.capitalize()
     claim = f"{name} {text.number(plan.radius, plan.radius_unit)} with {centers}"
     sentences = [_promise(plan)]
     if _is_given(plan):
@@ -117,8 +117,7 @@ def _no_radius(plan: Plan) -> Verdict:
 def _count_verdict(plan: Plan) -> Verdict:
     answer = plan.answer
     target = text.number(answer.target_radius, plan.radius_unit)
-    name = "weighted radius" if plan.weighted else "radius"
-    claim = f"{text.counted(answer.p, 'center')} for a {name} of {target}"
+    claim = f"{text.counted(answer.p, 'center')} for a {plan.radius_name} of {target}"
     if answer.status is Status.OPTIMAL:
         sentences = [_promise(plan), "No allowed choice does that with fewer sites."]
         return Verdict(claim, "proven fewest", True, sentences)
@@ -147,9 +146,7 @@ def _promise(plan: Plan) -> str:
 
 def radius_title(plan: Plan) -> str:
     name = "Radius with backup" if plan.has_backup else "Radius"
-    if plan.weighted:
-        return f"{name} (weight × distance)"
-    return f"{name} ({plan.unit})" if plan.unit else name
+    return f"{name} (weight × distance)" if plan.weighted else plan.with_unit(name)
 
 
 def figures(plan: Plan) -> list[tuple[str, str]]:
@@ -253,7 +250,6 @@ def unplaced(plan: Plan, most: int) -> str:
 
 def center_table(plan: Plan) -> Table:
     loads = plan.loads
-    unit = f" ({plan.unit})" if plan.unit else ""
     columns = {
         "Center": [
             title + " (fixed)" * bool(fixed)
@@ -267,12 +263,12 @@ def center_table(plan: Plan) -> Table:
     if plan.capacities is not None:
         columns["Capacity"] = [text.amount(most) for most in plan.capacities.tolist()]
         columns["Used"] = [conditions.share(used) for used in plan.shares_used.tolist()]
-    columns[f"Mean{unit}"] = text.column(loads.mean.tolist())
-    columns[f"Farthest{unit}"] = text.column(loads.farthest.tolist())
+    columns[plan.with_unit("Mean")] = text.column(loads.mean.tolist())
+    columns[plan.with_unit("Farthest")] = text.column(loads.farthest.tolist())
     if plan.has_backup:
         counts, farthest = plan.backup_loads
         columns["Backs up"] = [text.amount(count) for count in counts.tolist()]
-        columns[f"As far as{unit}"] = text.column(farthest.tolist())
+        columns[plan.with_unit("As far as")] = text.column(farthest.tolist())
     return Table.of(columns, (0,))
 
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from ..._base.types import Floats
 from ..._instance import vocabulary
+from ..._instance.labels import counted
 from .. import dialect, routes
 from ..cells.profile import Form, number
-from ..content import counted
 from ..layouts.join import MainOptions
 from ..layouts.wide import WideColumns, read_wide, wide_columns
 from ..options import Options

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.types import Floats
-from ..._instance.labels import list_labels
+from ..._instance.labels import counted, list_labels
 from ..._instance.points import look_like_degrees
-from ..content import counted
 from ..options import setting
 from ..table import Table
 

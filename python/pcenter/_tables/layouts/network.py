@@ -14,7 +14,8 @@ from ..._instance.geo.layers import Layer
 from ..._instance.geo.snapping import length, snapped
 from ..._instance.geo.streets import Ground
 from ..._instance.graph import GraphSource
-from ..content import Content, counted
+from ..._instance.labels import counted
+from ..content import Content
 from ..options import setting
 from ..reading import Reading
 from ..routes import close_routes

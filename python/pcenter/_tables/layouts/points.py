@@ -13,11 +13,10 @@ from ..._base.types import Floats, Positions
 from ..._instance import Instance, vocabulary
 from ..._instance.geo.crs import WGS84, Crs
 from ..._instance.geo.layers import warn_if_swapped
-from ..._instance.labels import list_labels
+from ..._instance.labels import counted, list_labels
 from ..._instance.points import PointSource, look_like_degrees
 from .. import dialect
 from ..cells.profile import Form
-from ..content import counted
 from ..options import Options, setting, settings
 from ..reading import Reading
 from ..table import Ids, Rows, Table
