@@ -12,12 +12,12 @@ from typing import Any
 
 import pcenter
 
-from .. import _read as _io
 from .._base.errors import CertificateError, InputError, Interrupted, PCenterError
 from .._certificate.check import Proven, check
 from .._certificate.format.parse import loaded
 from .._certificate.veripb.files import file_names, write_veripb
 from .._model.conditions import RULES, Conditions
+from .._read import OPTIONS, Reading, load, load_client_values, load_site_values
 from .._report import text
 from .._report.digest.comparison import Comparison
 from .._report.digest.plan import Context, Plan
@@ -33,8 +33,8 @@ from .outputs import Outputs, check_veripb_files
 from .parser import KEYWORDS
 
 _JOINED = {
-    **dict.fromkeys(("demand", "weights", "backup"), _io.load_client_values),
-    "capacity": _io.load_site_values,
+    **dict.fromkeys(("demand", "weights", "backup"), load_client_values),
+    "capacity": load_site_values,
 }
 
 
@@ -46,17 +46,17 @@ class Exit(enum.IntEnum):
     INTERRUPTED = 130
 
 
-def _read(arguments: Namespace, console: Console) -> _io.Reading:
-    options = {option.name: getattr(arguments, option.name) for option in _io.OPTIONS}
+def _read(arguments: Namespace, console: Console) -> Reading:
+    options = {option.name: getattr(arguments, option.name) for option in OPTIONS}
     from_stdin = arguments.file == "-"
     # A clock would overwrite what is typed.
     with console.live("reading", False if from_stdin else getattr(arguments, "progress", None)):
-        reading = _io.load(arguments.file, **options)
+        reading = load(arguments.file, **options)
     console.note(f"{'standard input' if from_stdin else arguments.file}: {reading.summary}")
     return reading
 
 
-def _keywords(arguments: Namespace, reading: _io.Reading) -> dict[str, Any]:
+def _keywords(arguments: Namespace, reading: Reading) -> dict[str, Any]:
     """The options that were given, as the library's keywords."""
     given = {name: getattr(arguments, name, None) for name in (*KEYWORDS, "centers")}
     keywords = {name: value for name, value in given.items() if value is not None}
@@ -69,7 +69,7 @@ def _keywords(arguments: Namespace, reading: _io.Reading) -> dict[str, Any]:
     return keywords
 
 
-def _p(arguments: Namespace, reading: _io.Reading) -> int:
+def _p(arguments: Namespace, reading: Reading) -> int:
     p: int | None = reading.instance.p if arguments.p is None else arguments.p
     if p is None:
         raise InputError("-p is missing: say how many sites to open, as in -p 5")
@@ -118,9 +118,7 @@ def _answer(arguments: Namespace, console: Console) -> Exit:
     return Exit.REFUTED if last.status is Status.EVALUATED else Exit.NO_ANSWER
 
 
-def _ask(
-    arguments: Namespace, reading: _io.Reading, keywords: dict[str, Any], console: Console
-) -> Any:
+def _ask(arguments: Namespace, reading: Reading, keywords: dict[str, Any], console: Console) -> Any:
     instance, sweeping = reading.instance, arguments.command == "sweep"
 
     @WithTrees

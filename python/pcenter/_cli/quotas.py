@@ -7,9 +7,9 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
 
-from .. import _read as _io
 from .._base.errors import Argument, InfeasibleError, InputError
 from .._model.checks import QuotaName, UnmetQuota
+from .._read import Reading, load_groups
 from .._report import text
 from . import values
 
@@ -26,7 +26,7 @@ def check_options(arguments: Namespace) -> None:
 
 
 class Quotas:
-    def __init__(self, arguments: Namespace, reading: _io.Reading) -> None:
+    def __init__(self, arguments: Namespace, reading: Reading) -> None:
         self.pairs: list[tuple[list[Any], int]] = []
         """For the keyword `quotas`."""
         self.names: list[str] = []
@@ -46,9 +46,9 @@ class Quotas:
         self.names.append(name)
         self._mentions.append(mention)
 
-    def _add_groups(self, reading: _io.Reading, spec: str, count: float | str) -> None:
+    def _add_groups(self, reading: Reading, spec: str, count: float | str) -> None:
         with values.blamed("--quotas"):
-            groups = _io.load_groups(reading, spec)
+            groups = load_groups(reading, spec)
         with values.blamed("--per-group"):
             is_one = not isinstance(count, str)
             counts = dict.fromkeys(groups.members, count) if is_one else groups.values(str(count))

@@ -32,6 +32,11 @@ def _stacked(columns: list[NDArray[Any]]) -> NDArray[Any]:
     return np.column_stack(columns) if columns else np.empty((0, 0))
 
 
+def without_na(cells: list[Any]) -> list[Any]:
+    """With None for pandas' NA."""
+    return [None if type(cell).__name__ == "NAType" else cell for cell in cells]
+
+
 def is_duration(value: object) -> bool:
     """pandas and Polars give a spreadsheet's time cells as times of day."""
     return isinstance(value, timedelta | np.timedelta64) or (

@@ -24,7 +24,7 @@ class MatrixSource(Source):
     kind = "matrix"
 
     def __init__(self, matrix: Any, unreachable: float | None) -> None:
-        _check_marker(unreachable)
+        check_marker(unreachable)
         self.cells = _as_cells(matrix, unreachable)
         if unreachable is not None and self.cells.dtype.kind == "f":
             self.cells = _close_widened(self.cells, matrix, unreachable)
@@ -218,14 +218,14 @@ def _from_objects(objects: NDArray[Any], unreachable: float | None) -> NDArray[n
     return cells
 
 
-def _check_marker(unreachable: object) -> None:
+def check_marker(unreachable: object) -> None:
     if unreachable is not None and not is_number(unreachable):
         raise InputError(f"unreachable must be a number, not {unreachable!r}")
 
 
 def as_marker(unreachable: Any, dtype: np.dtype[Any]) -> float | None:
     """`unreachable` in the matrix's own type, or None if no cell can equal it."""
-    _check_marker(unreachable)
+    check_marker(unreachable)
     if unreachable is None:
         return None
     try:

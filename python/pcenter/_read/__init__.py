@@ -1,7 +1,6 @@
 """Files in, instances out. `read` and `read_values` are public; the command line uses the rest."""
 
 from .._tables.options import OPTIONS as OPTIONS
-from .._tables.options import Option as Option
 from .._tables.reading import Reading as Reading
 from .load import load as load
 from .load import read

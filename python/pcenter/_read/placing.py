@@ -24,7 +24,7 @@ def with_positions(reading: Reading, options: MainOptions) -> Reading:
     instance = reading.instance
     if reading.is_placed:
         return reading
-    layers, notes, lenient = {}, [], True
+    layers, lenient = {}, True
     for name, axis in (("clients", instance._clients), ("sites", instance._sites)):
         if name not in options:
             continue
@@ -42,7 +42,6 @@ def with_positions(reading: Reading, options: MainOptions) -> Reading:
             continue
         if layer is not None:
             layers[name] = layer
-            notes.append(name)
         elif not is_list:
             reading = replace(reading, without_positions=(*reading.without_positions, name))
     if not layers:
@@ -54,7 +53,7 @@ def with_positions(reading: Reading, options: MainOptions) -> Reading:
             raise
         warn(f"{error}; so there is no map")
         return reading
-    note = f"positions from the file{'s' * (len(notes) - 1)} of {' and '.join(notes)}"
+    note = f"positions from the file{'s' * (len(layers) - 1)} of {' and '.join(layers)}"
     return replace(reading, instance=instance, notes=(*reading.notes, note))
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._base.errors import InputError, warn
 from .._base.types import Floats
 from .._instance.columns import as_minutes, as_numpy, holds_durations
-from .._instance.matrix import as_marker, is_marker, is_number, is_rounded
+from .._instance.matrix import as_marker, check_marker, is_marker, is_number, is_rounded
 from .._instance.source import Source
 from .._instance.vocabulary import is_cost_table, is_time_of_day, measure_of
 from . import routes
@@ -25,8 +25,7 @@ _SAMPLE_ROWS = 100
 def table_source(
     frame: Any, client: Any, site: Any, distance: Any, unreachable: float | None
 ) -> tuple[Source, list[Any], list[Any]]:
-    if unreachable is not None and not is_number(unreachable):
-        raise InputError(f"unreachable must be a number, not {unreachable!r}")
+    check_marker(unreachable)
     names, columns = _columns(frame)
     is_text = [_is_text(column) for column in columns]
     given = [None if name is None else str(name) for name in (client, site, distance)]

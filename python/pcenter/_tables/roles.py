@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,9 +47,6 @@ class Roles:
     site: int
     distance: int
     basis: str  # "name", "direction" (trips start at clients) or "none"
-
-    def swapped(self) -> Roles:
-        return replace(self, client=self.site, site=self.client)
 
 
 def choose_roles(

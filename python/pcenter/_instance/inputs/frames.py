@@ -10,6 +10,7 @@ import numpy as np
 from ..._base.errors import InputError
 from ..._base.types import Floats, Labels
 from .. import vocabulary
+from ..columns import without_na
 from ..geo.crs import WGS84, Crs, defined
 from ..geo.layers import Layer, is_placed
 from ..geo.positions import joined, placed
@@ -136,14 +137,7 @@ def _coordinates(name: str, frame: Any) -> tuple[Floats, Crs | None]:
                     f"{name}: {axis} could be any of {list_labels(columns)}; pass only one of them"
                 )
         east, north = (
-            as_floats(
-                f"{name}[{one[0]!r}]",
-                [
-                    None if type(cell).__name__ == "NAType" else cell
-                    for cell in _cells(frame, one[0])
-                ],
-            )
-            for one in found
+            as_floats(f"{name}[{one[0]!r}]", without_na(_cells(frame, one[0]))) for one in found
         )
         if east.ndim != 1 or east.shape != north.shape:
             raise InputError(f"{name}: {pair[0]} and {pair[1]} must be columns of one length")

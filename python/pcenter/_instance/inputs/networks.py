@@ -12,6 +12,7 @@ import numpy as np
 from ..._base import arguments
 from ..._base.errors import InputError, PCenterError, warn
 from ..._base.types import Floats, Positions
+from ..columns import without_na
 from ..geo.crs import WGS84, Crs, defined, named
 from ..geo.layers import Layer
 from ..geo.snapping import are_at_nodes
@@ -273,8 +274,7 @@ def _frame_columns(frame: Any, weight: Any) -> list[list[Any]]:
             f"does not; pass weight={costs[0]!r}, or drop that column"
         )
     tails, heads, *cells = (frame[name].to_list() for name in (*ends, *lengths))
-    plain = [[None if type(cell).__name__ == "NAType" else cell for cell in one] for one in cells]
-    return [tails, heads, *plain]
+    return [tails, heads, *map(without_na, cells)]
 
 
 def _named_ends(names: list[Any]) -> list[Any]:

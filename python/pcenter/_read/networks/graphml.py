@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -23,6 +22,7 @@ from ..._tables.measures import Measure, choose_measure
 from ..._tables.options import Options, setting
 from ..._tables.reading import Reading
 from ..containers.markup import local_name, parse_xml, root_name
+from .tokenizer import number_or_nan
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -68,14 +68,7 @@ class _Attributes:
 
     def numbers(self, name: str) -> Floats:
         """With NaN for what is missing, or is no number."""
-        return np.array([_number(text) for text in self.texts(name)], np.float64)
-
-
-def _number(text: str | None) -> float:
-    try:
-        return math.nan if text is None else float(text)
-    except ValueError:
-        return math.nan
+        return np.array([number_or_nan(text or "") for text in self.texts(name)], np.float64)
 
 
 class _Graph:

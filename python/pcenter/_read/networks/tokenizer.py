@@ -27,7 +27,7 @@ class Words:
         try:
             self.values: Floats = np.fromiter(map(float, words), np.float64, len(words))
         except ValueError:
-            self.values = np.fromiter(map(_number_or_nan, words), np.float64, len(words))
+            self.values = np.fromiter(map(number_or_nan, words), np.float64, len(words))
         for at in np.flatnonzero(~np.isfinite(self.values))[:1]:
             raise self.error(at, f"{words[at][:40].decode(errors='replace')!r} is not a number")
 
@@ -67,7 +67,7 @@ def check_node_count(content: Content, nodes: int, edges: int, line: int) -> Non
         raise content.error(f"{counted(edges, 'edge')} cannot join {counted(nodes, 'node')}", line)
 
 
-def _number_or_nan(word: bytes) -> float:
+def number_or_nan(word: bytes | str) -> float:
     try:
         return float(word)
     except ValueError:

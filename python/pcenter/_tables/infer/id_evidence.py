@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base.types import Positions
 from ..._instance import vocabulary
+from ..._instance.geo.snapping import strong_components
 from .. import routes
 from ..cells.profile import Form
 from ..layouts import coordinates
@@ -256,21 +257,10 @@ def _is_thin_network(
     if len(nodes) != rows + 1 and not (len(nodes) == rows and may_close):
         return False
     ends = [np.array([nodes[label] for label in ids.labels])[ids.codes] for ids in (one, other)]
-    return not (ends[0] == ends[1]).any() and _is_connected(len(nodes), *ends)
-
-
-def _is_connected(count: int, starts: Positions, ends: Positions) -> bool:
-    parents = list(range(count))
-
-    def root(node: int) -> int:
-        while parents[node] != node:
-            parents[node] = parents[parents[node]]
-            node = parents[node]
-        return node
-
-    for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
-        parents[root(start)] = root(end)
-    return sum(node == parent for node, parent in enumerate(parents)) == 1
+    if (ends[0] == ends[1]).any():
+        return False
+    components = strong_components(len(nodes), np.concatenate(ends), np.concatenate(ends[::-1]))
+    return len(np.unique(components)) == 1
 
 
 def _are_nodes(table: Table, pair: tuple[int, int]) -> bool:

@@ -136,6 +136,10 @@ def named_axes(table: Table, given: dict[str, str]) -> Axes | None:
     return {axis: at[0] for axis, at in found.items()}
 
 
+def found_axes(table: Table, given: dict[str, str]) -> Axes | None:
+    return named_axes(table, given) or next(iter(written_axes(table)), None)
+
+
 def read_coordinates(table: Table, axes: Axes, ids: Sequence[int], options: Options) -> Placed:
     columns = list(axes.values())
     if is_one_cell(table, axes):
@@ -312,8 +316,7 @@ def axes_of(table: Table, options: Options) -> Axes | None:
         for axis in ("lon", "lat", "x", "y")
         if axis in options and table.has(options.peek(axis))
     }
-    axes = named_axes(table, given) or next(iter(written_axes(table)), None)
-    if axes is None:
+    if (axes := found_axes(table, given)) is None:
         return None
     is_geometry = table.forms[next(iter(axes.values()))] is Form.GEOMETRY
     if is_geometry and options.peek("metric") in ("great-circle", "euclidean"):

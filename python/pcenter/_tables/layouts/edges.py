@@ -21,12 +21,8 @@ from .pairs import Pairs, check_pairs, reverse_columns
 
 def read_edges(table: Table, options: MainOptions, pairs: Pairs) -> Reading:
     check_pairs(table, options, pairs)
-    starts, ends, lengths, column = (
-        pairs.starts,
-        pairs.ends,
-        pairs.distances,
-        pairs.columns.distance,
-    )
+    starts, ends = pairs.starts, pairs.ends
+    lengths, column = pairs.distances, pairs.columns.distance
     position = {label: at for at, label in enumerate(dict.fromkeys(starts.labels + ends.labels))}
     nodes = list(position)
     tails = starts.codes.astype(np.int64)

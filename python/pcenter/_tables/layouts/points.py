@@ -119,10 +119,8 @@ def _axes(table: Table, options: Options) -> Axes:
                 f"so {setting(next(iter(given)))} cannot name one"
             )
         return coordinates.numbered_axes(coordinates.listed_columns(table, wanted))
-    if axes := coordinates.named_axes(table, given):
+    if axes := coordinates.found_axes(table, given):
         return axes
-    if written := coordinates.written_axes(table):
-        return written[0]
     if not (columns := feature_columns(table, options)):
         raise table.content.error(f"there are no coordinates among {list_labels(table.names, 12)}")
     return coordinates.numbered_axes(columns)
@@ -196,9 +194,7 @@ def _sites(main: Table, clients: Points, path: Any, options: MainOptions, metric
     if all(table.has(name) for name in names.values()) and not table.content.layer:
         axes: Axes | None = {axis: table.find(name) for axis, name in names.items()}
     else:
-        axes = coordinates.named_axes(table, {}) or next(
-            iter(coordinates.written_axes(table)), None
-        )
+        axes = coordinates.found_axes(table, {})
     if axes is None:
         chosen = listed_in(table, options, "site", labels, clients.id_name)
         return replace(clients, rows=clients.rows[chosen], labels=[labels[at] for at in chosen])
