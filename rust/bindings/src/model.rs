@@ -1,4 +1,4 @@
-use numpy::{IntoPyArray, PyArray2, PyReadonlyArray1};
+use numpy::IntoPyArray;
 use pcenter_core::model::farthest_first::farthest_first;
 use pcenter_core::model::needs::{Needs, Quota};
 use pcenter_core::model::problem;
@@ -6,7 +6,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::base::control::{Control, stopped};
-use crate::base::convert::{Array, Floats, Positions, fill_rows, floats, positions, to_positions};
+use crate::base::convert::{Array, Floats, Positions, floats, positions, to_positions};
 use crate::distances::any::{Distances, to_trips};
 
 #[pyclass(frozen, module = "pcenter._native")]
@@ -50,17 +50,14 @@ impl Problem {
     fn new(
         py: Python<'_>,
         distances: Py<Distances>,
-        weights: Option<PyReadonlyArray1<'_, f64>>,
+        weights: Option<Floats<'_>>,
         fixed: Positions<'_>,
         forbidden: Positions<'_>,
         control: &Control,
         needs: Option<GivenNeeds<'_>>,
     ) -> PyResult<Self> {
         let data = distances.get().inner.clone();
-        let weights = weights.map(|weights| weights.as_array().to_vec());
-        if weights.as_ref().is_some_and(|weights| weights.len() != data.num_clients()) {
-            return Err(PyValueError::new_err("expected one weight for each client"));
-        }
+        let weights = weights.map(|weights| floats(&weights, data.num_clients())).transpose()?;
         let fixed = positions(&fixed, data.num_sites())?;
         let forbidden = positions(&forbidden, data.num_sites())?;
         let needs = needs.map(|needs| to_needs(needs, data.num_clients(), data.num_sites()));
@@ -81,16 +78,6 @@ impl Problem {
         let (py, fixed, forbidden) = (fixed.py(), self.sites(&fixed)?, self.sites(&forbidden)?);
         let inner = py.detach(|| self.inner.with_sites(fixed, &forbidden, &control.0));
         Ok(Self { inner, _distances: self._distances.clone_ref(py) })
-    }
-
-    fn rows<'py>(
-        &self,
-        py: Python<'py>,
-        clients: Positions<'py>,
-        control: &Control,
-    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let fill = |client, row: &mut [f64]| self.inner.fill_row(client, row);
-        fill_rows(py, &self.clients(&clients)?, self.inner.num_sites(), &control.0, fill)
     }
 
     #[pyo3(signature = (centers, control, clients=None))]

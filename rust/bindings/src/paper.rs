@@ -8,7 +8,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::base::control::{Control, stopped};
-use crate::base::convert::{Array, Positions, positions, to_positions};
+use crate::base::convert::{Array, Positions, floats, positions, to_positions};
 use crate::model::Problem;
 
 type Floats<'py> = Array<'py, f64>;
@@ -159,10 +159,7 @@ impl Milp {
         most: usize,
         control: &Control,
     ) -> PyResult<Rows<'py>> {
-        let values = values.as_array().to_vec();
-        if values.len() != self.inner.num_variables() {
-            return Err(PyValueError::new_err("expected one value for each variable"));
-        }
+        let values = floats(&values, self.inner.num_variables())?;
         let find = || self.inner.violated(&values, |id| self.taken.contains(&id), &control.0);
         let mut ids = py.detach(find).map_err(stopped)?;
         ids.truncate(most);

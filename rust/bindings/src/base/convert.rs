@@ -1,7 +1,6 @@
 //! Arrays in and out.
 
-use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1};
-use pcenter_core::base::control::Control;
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
@@ -53,35 +52,4 @@ pub fn to_csr<'py>(
         start.push(index.len() as i32);
     }
     Ok((start.into_pyarray(py), index.into_pyarray(py)))
-}
-
-/// A vector of `len` default values, or a `MemoryError` where `vec!` would abort the process.
-pub fn allocate<T: Default + Clone>(len: usize) -> PyResult<Vec<T>> {
-    let mut values = Vec::new();
-    values.try_reserve_exact(len).map_err(|error| PyMemoryError::new_err(error.to_string()))?;
-    values.resize(len, T::default());
-    Ok(values)
-}
-
-/// A matrix with one row for each client, written by `fill` without the GIL.
-pub fn fill_rows<'py, T: Element + Default + Clone>(
-    py: Python<'py>,
-    clients: &[u32],
-    width: usize,
-    control: &Control,
-    fill: impl Fn(u32, &mut [T]) + Sync + Send,
-) -> PyResult<Bound<'py, PyArray2<T>>> {
-    let cells = py.detach(|| {
-        let mut cells = allocate(clients.len().saturating_mul(width))?;
-        let work = cells.len();
-        control
-            .map(clients.iter().zip(cells.chunks_mut(width)), work, |(&client, row)| {
-                control.check().map(|()| fill(client, row))
-            })
-            .into_iter()
-            .collect::<Result<(), _>>()
-            .map_err(super::control::stopped)?;
-        PyResult::Ok(cells)
-    })?;
-    cells.into_pyarray(py).reshape([clients.len(), width])
 }

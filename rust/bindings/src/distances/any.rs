@@ -1,11 +1,12 @@
 use std::sync::Arc;
 
-use numpy::{IntoPyArray, PyArray2};
+use numpy::{IntoPyArray, PyArray2, PyArrayMethods};
 use pcenter_core::distances::{self, NO_CENTER, Trip};
+use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 
-use crate::base::control::Control;
-use crate::base::convert::{Array, Positions, fill_rows, positions};
+use crate::base::control::{Control, stopped};
+use crate::base::convert::{Array, Positions, positions};
 
 /// Any kind of distances. Each kind has a function that builds one.
 #[pyclass(frozen, module = "pcenter._native")]
@@ -50,8 +51,19 @@ impl Distances {
         control: &Control,
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let clients = positions(&clients, self.inner.num_clients())?;
-        let fill = |client, row: &mut [f64]| self.inner.fill_row(client, row);
-        fill_rows(py, &clients, self.inner.num_sites(), &control.0, fill)
+        let (width, control) = (self.inner.num_sites(), &control.0);
+        let size = clients.len().saturating_mul(width);
+        // `vec!` would abort the process where this raises an error.
+        let mut cells = Vec::new();
+        cells.try_reserve_exact(size).map_err(|error| PyMemoryError::new_err(error.to_string()))?;
+        let filled = py.detach(|| {
+            cells.resize(size, 0.0);
+            control.map(clients.iter().zip(cells.chunks_mut(width)), size, |(&client, row)| {
+                control.check().map(|()| self.inner.fill_row(client, row))
+            })
+        });
+        filled.into_iter().collect::<Result<(), _>>().map_err(stopped)?;
+        cells.into_pyarray(py).reshape([clients.len(), width])
     }
 
     fn nearest<'py>(

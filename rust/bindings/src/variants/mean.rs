@@ -1,6 +1,5 @@
 use numpy::IntoPyArray;
 use pcenter_core::base::bits::BitSet;
-use pcenter_core::model::service::Service;
 use pcenter_core::variants::{mean, outliers};
 use pyo3::prelude::*;
 
@@ -16,16 +15,6 @@ type Model<'py> = (Csr<'py>, Array<'py, f64>, Array<'py, f64>, Array<'py, f64>, 
 pub struct Ties {
     problem: Py<Problem>,
     allowance: Py<Allowance>,
-}
-
-impl Ties {
-    fn service(&self, radius: f64) -> Service<'_> {
-        self.problem.get().inner.service(radius)
-    }
-
-    fn parts(&self) -> (&Problem, &outliers::Allowance) {
-        (self.problem.get(), &self.allowance.get().0)
-    }
 }
 
 #[pymethods]
@@ -62,9 +51,9 @@ impl Ties {
         seed: u64,
         control: &Control,
     ) -> PyResult<Array<'py, i64>> {
-        let (py, (problem, allowance)) = (sites.py(), self.parts());
+        let (py, problem, allowance) = (sites.py(), self.problem.get(), &self.allowance.get().0);
         let (sites, demand) = (problem.sites(&sites)?, floats(&demand, allowance.num_clients())?);
-        let (service, usable) = (self.service(radius), problem.inner.usable());
+        let (service, usable) = (problem.inner.service(radius), problem.inner.usable());
         let sites = py.detach(|| {
             mean::lower_mean(
                 service,
@@ -95,7 +84,7 @@ impl Ties {
         let horizons = floats(&horizons, demand.len())?;
         let mut open = BitSet::empty(problem.inner.num_sites());
         problem.sites(&fixed)?.into_iter().for_each(|site| _ = open.insert(site));
-        let (service, sites) = (self.service(radius), (problem.inner.usable(), &open));
+        let (service, sites) = (problem.inner.service(radius), (problem.inner.usable(), &open));
         let model = py.detach(|| {
             mean::mean_model(service, &demand, sites, &horizons, mean, most_open, &control.0)
         });
