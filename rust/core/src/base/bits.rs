@@ -339,7 +339,7 @@ vectorised! {
 
 vectorised! {
     /// Transposes 64 × 64 bits by swapping ever smaller off-diagonal blocks.
-    fn transpose_tile(tile: &mut [u64; 64]) {
+    pub fn transpose_tile(tile: &mut [u64; 64]) {
         swap_blocks::<32>(tile, 0x0000_0000_ffff_ffff);
         swap_blocks::<16>(tile, 0x0000_ffff_0000_ffff);
         swap_blocks::<8>(tile, 0x00ff_00ff_00ff_00ff);

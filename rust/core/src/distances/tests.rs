@@ -314,30 +314,55 @@ fn points_enough_for_several_tasks() {
     }
 }
 
-fn floyd_warshall(
+/// The lengths of the shortest paths from `source`.
+fn bellman_ford(
     nodes: usize,
     ends: (&[u32], &[u32]),
     lengths: &[f64],
     directed: bool,
-) -> Vec<Vec<f64>> {
-    let mut matrix = vec![vec![f64::INFINITY; nodes]; nodes];
-    (0..nodes).for_each(|node| matrix[node][node] = 0.0);
-    for ((&tail, &head), &length) in ends.0.iter().zip(ends.1).zip(lengths) {
-        for (from, to) in
-            [(tail, head), (head, tail)].into_iter().take(if directed { 1 } else { 2 })
-        {
-            let cell = &mut matrix[from as usize][to as usize];
-            *cell = cell.min(length);
+    source: u32,
+) -> Vec<f64> {
+    let (mut row, mut before) = (vec![f64::INFINITY; nodes], Vec::new());
+    row[source as usize] = 0.0;
+    while row != before {
+        before.clone_from(&row);
+        for ((&tail, &head), &length) in ends.0.iter().zip(ends.1).zip(lengths) {
+            for (from, to) in
+                [(tail, head), (head, tail)].into_iter().take(if directed { 1 } else { 2 })
+            {
+                row[to as usize] = row[to as usize].min(row[from as usize] + length);
+            }
         }
     }
-    for via in 0..nodes {
-        let onward = matrix[via].clone();
-        for row in &mut matrix {
-            let first = row[via];
-            row.iter_mut().zip(&onward).for_each(|(cell, rest)| *cell = cell.min(first + rest));
+    row
+}
+
+/// Gives the arcs lengths of the kind that `case` picks, and some nodes clients and sites.
+fn check_graph(rng: &mut Rng, case: u32, nodes: u32, ends: (&[u32], &[u32]), directed: bool) {
+    let length = |_| match case % 4 {
+        0 => f64::from(rng.u8(..3)),
+        3 => f64::from(rng.u32(..) >> rng.u32(..32)),
+        1 => f64::from(rng.u8(..30)) / 10.0,
+        _ => rng.f64() * 10f64.powi(rng.i32(-3..3)),
+    };
+    let lengths: Vec<f64> = ends.0.iter().map(length).collect();
+    let mut subset = || {
+        let mut chosen: Vec<u32> = (0..nodes).collect();
+        rng.shuffle(&mut chosen);
+        chosen.truncate(rng.usize(1..2 * nodes as usize));
+        chosen
+    };
+    let (clients, sites) = (subset(), subset());
+    let found: Box<dyn Distances> =
+        graph(nodes as usize, ends, &lengths, directed, clients.clone(), sites.clone()).unwrap();
+    for (row, &client) in matrix_of(&*found).iter().zip(&clients) {
+        let expected = bellman_ford(nodes as usize, ends, &lengths, directed, client);
+        for (&distance, &site) in row.iter().zip(&sites) {
+            let expected = expected[site as usize];
+            assert!(distance == expected || (distance / expected - 1.0).abs() < 1e-12);
         }
     }
-    matrix
+    Check::all(&*found, rng, 150);
 }
 
 #[test]
@@ -347,33 +372,62 @@ fn graphs() {
         let nodes = rng.u32(1..100);
         let count = rng.u32(0..4 * nodes);
         let mut ends = || (0..count).map(|_| rng.u32(..nodes)).collect::<Vec<_>>();
-        let (tails, heads) = (ends(), ends());
-        let length = |_| match case % 4 {
-            0 => f64::from(rng.u8(..3)),
-            3 => f64::from(rng.u32(..) >> rng.u32(..32)),
-            1 => f64::from(rng.u8(..30)) / 10.0,
-            _ => rng.f64() * 10f64.powi(rng.i32(-3..3)),
-        };
-        let lengths: Vec<f64> = (0..count).map(length).collect();
-        let mut subset = || {
-            let mut chosen: Vec<u32> = (0..nodes).collect();
-            rng.shuffle(&mut chosen);
-            chosen.truncate(rng.usize(1..2 * nodes as usize));
-            chosen
-        };
-        let (clients, sites) = (subset(), subset());
-        let (ends, directed) = ((&tails[..], &heads[..]), rng.bool());
-        let expected = floyd_warshall(nodes as usize, ends, &lengths, directed);
+        let (tails, heads, directed) = (ends(), ends(), rng.bool());
+        check_graph(&mut rng, case, nodes, (&tails, &heads), directed);
+    }
+}
+
+/// Streets: chains, rings, dead ends, parallel arcs, loops and one-way stretches between junctions.
+fn random_streets(rng: &mut Rng, junctions: u32, directed: bool) -> (u32, Vec<u32>, Vec<u32>) {
+    let (mut nodes, mut tails, mut heads) = (junctions, Vec::new(), Vec::new());
+    for _ in 0..rng.u32(1..=3 * junctions) {
+        let among = if rng.u8(..4) == 0 { nodes } else { junctions };
+        let inner = [0, 1, 2, 5, 90][rng.usize(..4) + usize::from(rng.u8(..12) == 0)];
+        let mut chain = vec![rng.u32(..among)];
+        chain.extend(nodes..nodes + inner);
+        nodes += inner;
+        chain.extend([None, Some(chain[0]), Some(rng.u32(..among))][rng.usize(..8).min(2)]);
+        let two_way = if directed { [0.0, 0.9, 1.0, 1.0][rng.usize(..4)] } else { 0.05 };
+        for pair in chain.windows(2) {
+            let arcs = 1 + usize::from(rng.f64() < two_way);
+            tails.extend(&[pair[0], pair[1]][..arcs]);
+            heads.extend(&[pair[1], pair[0]][..arcs]);
+        }
+    }
+    let mut numbers: Vec<u32> = (0..nodes).collect();
+    rng.shuffle(&mut numbers);
+    tails.iter_mut().chain(&mut heads).for_each(|node| *node = numbers[*node as usize]);
+    (nodes, tails, heads)
+}
+
+#[test]
+fn streets() {
+    let mut rng = Rng::with_seed(7);
+    for case in 0..150 {
+        let (junctions, directed) = (rng.u32(1..30), rng.bool());
+        let (nodes, tails, heads) = random_streets(&mut rng, junctions, directed);
+        check_graph(&mut rng, case, nodes, (&tails, &heads), directed);
+    }
+}
+
+/// So many junctions that they are ordered, and that a search for a few clients ends early.
+#[test]
+fn streets_with_many_junctions() {
+    let mut rng = Rng::with_seed(8);
+    for directed in [false, true, false] {
+        let (nodes, tails, heads) = random_streets(&mut rng, 3000, directed);
+        let lengths: Vec<f64> = tails.iter().map(|_| f64::from(rng.u8(..4))).collect();
+        let (clients, sites) =
+            (rng.choose_multiple(0..nodes, 40), rng.choose_multiple(0..nodes, 900));
+        let ends = (&tails[..], &heads[..]);
         let found: Box<dyn Distances> =
             graph(nodes as usize, ends, &lengths, directed, clients.clone(), sites.clone())
                 .unwrap();
-        for (row, &client) in matrix_of(&*found).iter().zip(&clients) {
-            for (&distance, &site) in row.iter().zip(&sites) {
-                let expected = expected[client as usize][site as usize];
-                assert!(distance == expected || (distance / expected - 1.0).abs() < 1e-12);
-            }
+        for (row, &client) in matrix_of(&*found).iter().zip(&clients).take(4) {
+            let expected = bellman_ford(nodes as usize, ends, &lengths, directed, client);
+            assert!(row.iter().eq(sites.iter().map(|&site| &expected[site as usize])));
         }
-        Check::all(&*found, &mut rng, 150);
+        (0..4).for_each(|_| Check::all(&*found.fork().unwrap(), &mut rng, 30));
     }
 }
 

@@ -288,7 +288,7 @@ impl Problem {
                         return least.min(radius.next_up());
                     }
                     if self.fixed_cost(client) > radius {
-                        let reach = self.ball(client, least).radius.next_up();
+                        let reach = self.ball(client, least.next_down()).radius.next_up();
                         let next =
                             self.distances.next_distance(self.ball(client, radius), reach, control);
                         least = least.min(self.cost(client, next)).min(self.fixed_cost(client));

@@ -1,8 +1,8 @@
 //! The sites in any ball of a group, by one search from all its clients.
 
-use super::network::{Graph, NO_SITE};
+use super::network::{Graph, Scratch};
 use super::ticks::Key;
-use crate::base::bits::{BitRows, BitSet};
+use crate::base::bits::{BitRows, BitSet, Word, ones};
 use crate::base::control::{Control, Stopped};
 use crate::distances::query::{Ball, Unions};
 
@@ -15,61 +15,58 @@ impl<K: Key> Graph<K> {
         control: &Control,
     ) -> Result<Unions, Stopped> {
         let network = &*self.network;
-        let sites = self.in_clusters(usable);
-        let mut positions = vec![NO_SITE; network.site_at.len()];
-        for (position, &site) in (0..).zip(&sites) {
-            positions[network.site_nodes[site as usize] as usize] = position;
-        }
-        control.count(40 * positions.len());
-        let parts = control.map(groups.chunks(16), groups.len() * positions.len(), |groups| {
-            let mut rows = BitRows::new(sites.len());
-            let mut words = vec![0u64; sites.len().div_ceil(64)];
-            for group in groups {
-                let mut balls = group.clone();
-                balls.sort_unstable_by(|a, b| a.radius.total_cmp(&b.radius));
-                for alike in balls.chunk_by(|a, b| a.radius == b.radius) {
-                    control.check()?;
-                    let node = |ball: &Ball| network.client_nodes[ball.client as usize];
-                    let sources: Vec<u32> = alike.iter().map(node).collect();
-                    let (radius, arcs) = (alike[0].radius, &network.forward);
-                    let most_ticks = network.scale.ticks_beyond(radius);
-                    control.count(self.search(arcs, &sources, most_ticks, |node, ticks| {
-                        let at = positions[node as usize];
-                        if at != NO_SITE && network.scale.length(ticks.widen()) <= radius {
-                            words[at as usize / 64] |= 1 << (at % 64);
-                        }
-                        true
-                    }));
-                }
-                rows.push_words(words.iter_mut().map(std::mem::take));
+        let mut wanted = BitSet::empty(network.num_nodes());
+        usable.iter().for_each(|site| _ = wanted.insert(network.site_nodes[site as usize]));
+        // In the order of their nodes, neighbouring sites lie side by side.
+        let sites: Vec<u32> = wanted.iter().map(|node| network.site_at[node as usize]).collect();
+        let counts = wanted.words().iter().map(|word| word.count_ones());
+        let firsts: Vec<u32> =
+            counts.scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count))).collect();
+        control.count(5 * sites.len());
+        let mark = |group: &[Ball], scratch: &mut Scratch<K>| {
+            let source = |ball: &Ball| {
+                Some((network.limit(ball.radius)?, network.client_nodes[ball.client as usize]))
+            };
+            let mut balls: Vec<(K, u32)> = group.iter().filter_map(source).collect();
+            balls.sort_unstable();
+            for alike in balls.chunk_by(|a, b| a.0 == b.0).take_while(|_| !control.stopped()) {
+                let (sources, limit): (Vec<u32>, K) =
+                    (alike.iter().map(|ball| ball.1).collect(), alike[0].0);
+                let reach = self.search(network.forward(), (&sources, limit), scratch, control);
+                let work = reach.mark(network.forward(), (limit, wanted.words()), &mut scratch.set);
+                control.count(work + 50 * alike.len());
             }
-            control.count(groups.len() * words.len());
+            scratch.set.take(wanted.words(), &mut scratch.words);
+        };
+        let parts = control.map(groups.chunks(16), groups.len() * network.num_nodes(), |groups| {
+            let mut rows = BitRows::new(sites.len());
+            let mut row = vec![0u64; sites.len() / 64 + 2];
+            for group in groups {
+                self.with_scratch(|scratch| {
+                    mark(group, scratch);
+                    for &Word { at, bits } in &scratch.words {
+                        let first = firsts[at as usize] as usize;
+                        let bits =
+                            u128::from(pack(bits, wanted.words()[at as usize])) << (first % 64);
+                        row[first / 64] |= bits as u64;
+                        row[first / 64 + 1] |= (bits >> 64) as u64;
+                    }
+                    control.count(row.len() + 15 * scratch.words.len());
+                });
+                control.check()?;
+                rows.push_words(row.iter_mut().map(std::mem::take));
+            }
             Ok(rows)
         });
         Ok(Unions { rows: BitRows::join(sites.len(), parts)?, sites })
     }
+}
 
-    /// The usable sites, in clusters that grow breadth first, each from the rim of an earlier one.
-    fn in_clusters(&self, usable: &BitSet) -> Vec<u32> {
-        const CLUSTER: usize = 64;
-        let network = &*self.network;
-        let (mut sites, mut is_taken) = (Vec::new(), vec![false; network.site_at.len()]);
-        let mut seeds: Vec<u32> = (0..is_taken.len() as u32).collect();
-        let mut queue = std::collections::VecDeque::new();
-        while let Some(node) = queue.pop_front().or_else(|| seeds.pop()) {
-            if std::mem::replace(&mut is_taken[node as usize], true) {
-                continue;
-            }
-            let heads = network.forward.leaving(node).iter().map(|arc| arc.0);
-            queue.extend(heads.filter(|&head| !is_taken[head as usize]));
-            let site = network.site_at[node as usize];
-            if site != NO_SITE && usable.contains(site) {
-                sites.push(site);
-                if sites.len() % CLUSTER == 0 {
-                    seeds.extend(queue.drain(..));
-                }
-            }
-        }
-        sites
+/// The positions of `bits` among the bits of `all`, which has them.
+fn pack(bits: u64, all: u64) -> u64 {
+    match all {
+        u64::MAX => bits,
+        _ if bits == all => (1 << all.count_ones()) - 1,
+        _ => ones(bits).map(|bit| 1 << (all & ((1 << bit) - 1)).count_ones()).sum(),
     }
 }

@@ -1,9 +1,14 @@
 //! Shortest paths in a network, found on demand.
 
+mod balls;
+mod cells;
 mod coverage;
 mod forest;
 mod groups;
+mod labels;
+mod maxima;
 mod network;
+mod overlay;
 mod paths;
 mod queue;
 mod reach;
@@ -18,11 +23,10 @@ pub use ticks::RangeError;
 use super::groups::unions_by_rows;
 use super::interface::{Distances, Keeper};
 use super::query::{Ball, Coverage, Farthest, Relocation, Trip, Unions};
-use super::scans::{best_in_balls, coverage_by_lists};
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
-use network::{Graph, NO_SITE, Network};
-use paths::Arcs;
+use cells::{CELL_NODES, Cells};
+use network::{Graph, Network};
 use ticks::{Key, Scale};
 
 /// The length of the shortest path from a client's node to a site's node.
@@ -40,22 +44,23 @@ pub fn graph<T: Keeper>(
     let tag_bits = usize::BITS - num_nodes.leading_zeros();
     // One bit to spare: a search may add an arc that its path already holds.
     let scale = Scale::new(lengths, 127 - tag_bits)?;
-    let ticks = || lengths.iter().map(|&length| scale.ticks(length));
-    let is_narrow = ticks().sum::<u128>() < 1 << (62 - tag_bits) && ticks().all(|t| t < 1 << 32);
-    let along = ends.0.iter().zip(ends.1).zip(ticks()).map(|((&u, &v), ticks)| (u, v, ticks));
-    let against = along.clone().map(|(tail, head, ticks)| (head, tail, ticks));
-    let mut site_at = vec![NO_SITE; num_nodes];
-    (0u32..).zip(&site_nodes).for_each(|(site, &node)| site_at[node as usize] = site);
+    let ticks: Vec<u128> = lengths.iter().map(|&length| scale.ticks(length)).collect();
+    let is_narrow = ticks.iter().sum::<u128>() < 1 << (62 - tag_bits)
+        && ticks.iter().all(|&ticks| ticks < u32::MAX.into());
+    let arcs = || ends.0.iter().zip(ends.1).zip(&ticks);
+    // The length of a path across a cell must fit where that of an arc does.
+    let is_long = |ticks| is_narrow && ticks >= u128::from(u32::MAX) / (CELL_NODES as u128 + 1);
+    let long = arcs().filter(|&(_, &ticks)| is_long(ticks));
+    let kept: Vec<u32> = long.flat_map(|((&tail, &head), _)| [tail, head]).collect();
+    let (cells, numbers) = Cells::new(num_nodes, ends, &kept);
+    let number = |node: u32| numbers[node as usize];
+    let along = arcs().map(|((&tail, &head), &ticks)| (number(tail), number(head), ticks));
+    let [clients, sites] =
+        [client_nodes, site_nodes].map(|all| all.into_iter().map(number).collect());
     macro_rules! build {
         ($key:ty) => {{
-            let (forward, backward) = if directed {
-                let forward = Arc::new(Arcs::<$key>::new(num_nodes, tag_bits, along));
-                (forward, Arc::new(Arcs::new(num_nodes, tag_bits, against)))
-            } else {
-                let both = Arc::new(Arcs::new(num_nodes, tag_bits, along.chain(against)));
-                (both.clone(), both)
-            };
-            let network = Network { forward, backward, scale, client_nodes, site_nodes, site_at };
+            let network =
+                Network::<$key>::new(cells, along, directed, (scale, tag_bits), (clients, sites));
             T::keep(Graph::new(Arc::new(network)))
         }};
     }
@@ -76,33 +81,16 @@ impl<K: Key> Distances for Graph<K> {
     }
 
     fn within(&self, ball: Ball, control: &Control, visit: &mut dyn FnMut(u32, f64)) {
-        let reach = self.reach(ball, control);
-        control.count(3 * reach.sites(ball.radius).len());
-        for (distance, sites) in reach.levels(ball.radius) {
-            sites.iter().for_each(|&site| visit(site, distance));
-        }
+        let Some(limit) = self.network.limit(ball.radius) else { return };
+        self.with_scratch(|scratch| {
+            let reach = self.reach((ball.client, limit), scratch, control);
+            let visit = |site, label| visit(site, self.network.length(label));
+            self.visit_sites(&reach, (None, limit), scratch, control, visit);
+        });
     }
 
     fn nearest(&self, clients: Option<&[u32]>, centers: &[u32], control: &Control) -> Vec<Trip> {
-        if let (Some(clients), &[site]) = (clients, centers) {
-            return self.trips_to(site, clients, control);
-        }
-        let ((forest, slots), tag) = (self.forest(centers, control), self.network.forward.tag());
-        let trip = |client: u32| {
-            let label = forest.labels[self.network.client_nodes[client as usize] as usize];
-            match label == K::MAX {
-                true => Trip::NONE,
-                false => {
-                    Trip { slot: slots[(label & tag).low() as usize], distance: self.length(label) }
-                }
-            }
-        };
-        let trips: Vec<Trip> = match clients {
-            Some(clients) => clients.iter().copied().map(trip).collect(),
-            None => (0..self.num_clients() as u32).map(trip).collect(),
-        };
-        control.count(5 * trips.len());
-        trips
+        self.trips(clients, centers, control)
     }
 
     fn several_nearest(
@@ -112,35 +100,29 @@ impl<K: Key> Distances for Graph<K> {
         count: usize,
         control: &Control,
     ) -> Vec<Trip> {
-        let (least, tag) = (self.least_labels(centers, count, control), self.network.forward.tag());
-        let trip = |&label: &K| match label == K::MAX {
-            true => Trip::NONE,
-            false => Trip { slot: (label & tag).low(), distance: self.length(label) },
-        };
-        let nodes = &self.network.client_nodes;
-        let trips = |client: u32| least[nodes[client as usize] as usize * count..][..count].iter();
-        match clients {
-            Some(clients) => clients.iter().copied().flat_map(trips).map(trip).collect(),
-            None => (0..nodes.len() as u32).flat_map(trips).map(trip).collect(),
-        }
+        self.several_trips(clients, centers, count, control)
     }
 
     fn farthest_clients(&self, centers: &[u32], control: &Control) -> Vec<Option<Farthest>> {
         let (forest, slots) = self.forest(centers, control);
         let mut farthest = vec![None; centers.len() + 1];
         let slots = slots.into_iter().chain([centers.len() as u32]);
-        for (slot, worst) in slots.zip(self.farthest_labels(&forest, control)) {
-            farthest[slot as usize] =
-                worst.map(|(label, client)| Farthest { client, distance: self.length(label) });
+        for (slot, worst) in slots.zip(self.network.farthest(&forest, control)) {
+            farthest[slot as usize] = worst
+                .map(|(label, client)| Farthest { client, distance: self.network.length(label) });
         }
         farthest
     }
 
     fn fill_row(&self, client: u32, row: &mut [f64]) {
+        let (network, control) = (&*self.network, Control::serial());
         row.fill(f64::INFINITY);
-        self.explore(Ball { client, radius: f64::MAX }, |site, distance| {
-            row[site as usize] = distance;
-            true
+        self.with_scratch(|scratch| {
+            // Such a search is not kept: whoever asks for one row asks for all.
+            let ball = (&[network.client_nodes[client as usize]][..], network.everywhere());
+            let reach = self.search(network.forward(), ball, scratch, &control);
+            let visit = |site, label| row[site as usize] = network.length(label);
+            self.visit_sites(&reach, (None, ball.1), scratch, &control, visit);
         });
     }
 
@@ -150,15 +132,7 @@ impl<K: Key> Distances for Graph<K> {
         sites: &[u32],
         control: &Control,
     ) -> Result<BitRows, Stopped> {
-        let is_known = |ball: &&Ball| self.known_reach(**ball).is_some();
-        if 2 * sites.len() < balls.len() - balls.iter().filter(is_known).count() {
-            return self.coverage_from_sites(balls, sites, control);
-        }
-        coverage_by_lists(self.num_sites(), balls, sites, control, |ball, mark| {
-            let reach = self.reach(ball, control);
-            control.count(2 * reach.sites(ball.radius).len());
-            mark.add(reach.sites(ball.radius).iter().copied());
-        })
+        self.rows(balls, sites, control)
     }
 
     fn maximal_coverage(
@@ -184,15 +158,7 @@ impl<K: Key> Distances for Graph<K> {
     }
 
     fn next_distance(&self, ball: Ball, limit: f64, control: &Control) -> f64 {
-        let reach = self.reach(ball, control);
-        let mut next = reach.beyond(ball.radius);
-        if next.is_none() && reach.radius < limit {
-            control.count(self.explore(Ball { radius: limit, ..ball }, |_, distance| {
-                next = (distance > ball.radius).then_some(distance);
-                next.is_none()
-            }));
-        }
-        next.map_or(limit, |next| next.min(limit))
+        self.distance_after(ball, limit, control)
     }
 
     fn best_site(
@@ -202,22 +168,7 @@ impl<K: Key> Distances for Graph<K> {
         limit: f64,
         control: &Control,
     ) -> Option<(u32, f64)> {
-        if let &[(client, weight)] = group {
-            let mut best = None;
-            control.count(self.explore(Ball { client, radius: f64::MAX }, |site, distance| {
-                let cost = weight * distance;
-                best = (cost < limit && usable.contains(site)).then_some((site, cost));
-                cost < limit && best.is_none()
-            }));
-            return best;
-        }
-        best_in_balls(self.num_sites(), group, usable, limit, control, |ball, tally| {
-            let reach = self.reach(ball, control);
-            control.count(2 * reach.sites(ball.radius).len());
-            for (distance, sites) in reach.levels(ball.radius) {
-                tally.add(sites.iter().map(|&site| (site, distance)));
-            }
-        })
+        self.middle(group, usable, limit, control)
     }
 
     fn can_relocate(&self) -> bool {

@@ -14,7 +14,8 @@ const SCANNED_ARC_WORK: usize = 4;
 pub struct Arcs<K: Key> {
     starts: Vec<usize>,
     arcs: Vec<(u32, K::Length)>,
-    longest: u128,
+    /// The ticks of the longest arc.
+    pub longest: u128,
     /// A key holds its ticks above this many bits, and a node or a source in them.
     pub tag_bits: u32,
 }
@@ -54,14 +55,16 @@ impl<K: Key> Arcs<K> {
         &self.arcs[self.starts[tail as usize]..self.starts[tail as usize + 1]]
     }
 
+    /// A length as a label without a tag, or `K::MAX` for no path.
+    #[inline(always)]
+    pub fn label(&self, length: K::Length) -> K {
+        if length == K::NO_PATH { K::MAX } else { K::from(length) << self.tag_bits }
+    }
+
     /// The bits of a key that are not ticks.
     #[inline(always)]
     pub fn tag(&self) -> K {
         K::narrow((1 << self.tag_bits) - 1)
-    }
-
-    pub fn queue(&self) -> Queue<K> {
-        Queue::new(self.longest, self.tag_bits)
     }
 }
 
@@ -129,37 +132,4 @@ pub fn propagate<K: Key>(
     }
     queue.clear();
     steps
-}
-
-/// The working memory of a search from some nodes, which costs only as much as it explores.
-pub struct Dijkstra<K> {
-    labels: Vec<K>,
-    touched: Vec<u32>,
-    queue: Queue<K>,
-}
-
-impl<K: Key> Dijkstra<K> {
-    pub fn new(arcs: &Arcs<K>) -> Self {
-        Self { labels: vec![K::MAX; arcs.num_nodes()], touched: Vec::new(), queue: arcs.queue() }
-    }
-
-    /// Calls `settle(node, ticks)` by ascending ticks, up to `most_ticks`. Returns the work.
-    pub fn run(
-        &mut self,
-        arcs: &Arcs<K>,
-        sources: &[u32],
-        most_ticks: u128,
-        mut settle: impl FnMut(u32, K) -> ControlFlow<()>,
-    ) -> usize {
-        let Self { labels, touched, queue } = self;
-        touched.drain(..).for_each(|node| labels[node as usize] = K::MAX);
-        for &source in sources {
-            labels[source as usize] = K::narrow(0);
-            touched.push(source);
-            queue.push(K::narrow(source.into()));
-        }
-        let limit = K::narrow(most_ticks.min((K::MAX >> arcs.tag_bits).widen()) << arcs.tag_bits);
-        let settle = |node, label| settle(node, label >> arcs.tag_bits);
-        propagate(arcs, labels, queue, limit, |node| touched.push(node), settle)
-    }
 }

@@ -1,7 +1,7 @@
 //! Walks each center toward its farthest client, in steps that shrink (after Bădoiu and Clarkson,
 //! 2003). A step costs one search of the network, and needs no witness's ball.
 
-use super::network::{Graph, NO_SITE};
+use super::network::{Graph, NOBODY};
 use super::ticks::Key;
 use crate::base::control::Control;
 use crate::distances::query::Relocation;
@@ -18,8 +18,8 @@ impl<K: Key> Graph<K> {
         let mut best = (f64::INFINITY, task.centers.to_vec());
         for turn in (0..steps).take_while(|_| !control.stopped()) {
             let (forest, slots) = self.forest(&centers, control);
-            let farthest = self.farthest_labels(&forest, control);
-            let lengths = || farthest.iter().flatten().map(|worst| self.length(worst.0));
+            let farthest = network.farthest(&forest, control);
+            let lengths = || farthest.iter().flatten().map(|worst| network.length(worst.0));
             let radius = lengths().fold(0.0, f64::max);
             if radius == f64::INFINITY {
                 break;
@@ -35,14 +35,15 @@ impl<K: Key> Graph<K> {
                     continue;
                 };
                 // The larger a center's radius, the longer its step, which evens the radii out.
-                let length = self.length(label);
+                let length = network.length(label);
                 let step = share * length
                     + 0.5 * (length - mean).clamp(-share * length, 2.0 * share * length);
-                let path = forest.path(&network.forward, network.client_nodes[client as usize]);
-                let miss = |node: u32| (self.length(forest.labels[node as usize]) - step).abs();
-                let sites = path.iter().map(|&node| (miss(node), network.site_at[node as usize]));
+                let path = network.path(&forest, network.client_nodes[client as usize]);
+                control.count(40 * path.len());
+                let miss = |label: K| (network.length(label) - step).abs();
                 let sites =
-                    sites.filter(|&(_, site)| site != NO_SITE && task.usable.contains(site));
+                    path.iter().map(|&(node, label)| (miss(label), network.site_at[node as usize]));
+                let sites = sites.filter(|&(_, site)| site != NOBODY && task.usable.contains(site));
                 if let Some((_, site)) = sites.min_by(|a, b| a.0.total_cmp(&b.0)) {
                     centers[slot as usize] = site;
                 }

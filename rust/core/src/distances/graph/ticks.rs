@@ -3,7 +3,7 @@
 //! A float sum depends on the order of its terms, so a search from the client and one from the
 //! site would disagree in the last digit. Integer sums agree, and are rounded once at the end.
 
-use std::ops::{Add, BitAnd, BitOr, Not, Shl, Shr};
+use std::ops::{Add, BitAnd, BitOr, Not, Shl, Shr, Sub};
 
 /// An integer that holds the ticks of any path, and a tag below them. The narrower, the faster.
 pub trait Key:
@@ -13,6 +13,7 @@ pub trait Key:
     + Sync
     + From<Self::Length>
     + Add<Output = Self>
+    + Sub<Output = Self>
     + BitAnd<Output = Self>
     + BitOr<Output = Self>
     + Not<Output = Self>
@@ -23,6 +24,9 @@ pub trait Key:
     /// Holds the ticks of any arc.
     type Length: Copy + Ord + Send + Sync;
     const MAX: Self;
+    /// The length of no path. Every arc is shorter.
+    const NO_PATH: Self::Length;
+    fn saturating_add(self, other: Self) -> Self;
     fn length(ticks: u128) -> Self::Length;
     fn narrow(wide: u128) -> Self;
     fn widen(self) -> u128;
@@ -38,6 +42,12 @@ macro_rules! key {
         impl Key for $key {
             type Length = $length;
             const MAX: Self = <$key>::MAX;
+            const NO_PATH: $length = <$length>::MAX;
+
+            #[inline(always)]
+            fn saturating_add(self, other: Self) -> Self {
+                <$key>::saturating_add(self, other)
+            }
 
             #[inline(always)]
             fn length(ticks: u128) -> $length {
@@ -97,10 +107,21 @@ impl Scale {
         (length * self.ticks_per_unit).round() as u128
     }
 
-    /// At least the ticks of any path whose length is at most `radius`. The margin is far above
-    /// the few roundings between the two.
-    pub fn ticks_beyond(self, radius: f64) -> u128 {
-        (radius.next_up() * self.ticks_per_unit * (1.0 + 1e-12)).ceil() as u128
+    /// The most ticks, up to `most`, whose length is at most `radius`. None if that is negative.
+    pub fn ticks_within(self, radius: f64, most: u128) -> Option<u128> {
+        // The margins are far above the few roundings between ticks and lengths.
+        let ticks =
+            |radius: f64, margin| ((radius * self.ticks_per_unit * margin) as u128).min(most);
+        let mut low = ticks(radius.next_down(), 1.0 - 1e-12);
+        let mut high = ticks(radius.next_up(), 1.0 + 1e-12);
+        while low < high {
+            let middle = low + (high - low).div_ceil(2);
+            match self.length(middle) <= radius {
+                true => low = middle,
+                false => high = middle - 1,
+            }
+        }
+        (radius >= 0.0).then_some(low)
     }
 
     #[inline]
