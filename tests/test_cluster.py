@@ -170,6 +170,21 @@ def test_float32_is_measured_in_float64():
     assert KCenter(1, metric="haversine").fit(poles).radius_ == pytest.approx(np.pi)
 
 
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+@pytest.mark.parametrize("dimension", [3, 9])
+def test_a_float16_memmap_is_read_in_place_as_its_exact_values(metric, dimension, tmp_path):
+    values = np.random.default_rng(7).normal(size=(40, dimension)) * np.logspace(-7, 4, dimension)
+    np.save(tmp_path / "X.npy", values.astype(np.float16))
+    X = np.load(tmp_path / "X.npy", mmap_mode="r")
+    half, wide = (KCenter(3, metric=metric).fit(rows) for rows in (X, X.astype(float)))
+    assert half.radius_ == wide.radius_
+    assert half.cluster_centers_.dtype == np.float64
+    assert (wide.transform(X) == wide.transform(X.astype(float))).all()
+    assert np.shares_memory(METRICS[metric].instance(X)._source.clients, X)
+    with pytest.raises(ValueError, match="row 1, column 0"):
+        KCenter(1, metric=metric).fit(np.array([[1], [np.nan]], np.float16))
+
+
 def test_in_a_pipeline_with_frames():
     frame = pd.DataFrame({"age": [20, 21, 22, 60, 61, 62], "pay": [1, 1, 1, 9, 9, 9]})
     frame.index = list("uvwxyz")

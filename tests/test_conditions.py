@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import pcenter
+from pcenter import _variants
 from pcenter._model.conditions import RULES, Conditions, Keywords, Reductions, _Rule
 from pcenter._model.problem import Problem
 from pcenter._runtime.objective import MEAN, Bounds, Objective
@@ -47,6 +48,9 @@ def test_a_new_condition_allows_nothing_until_it_says_so(monkeypatch):
     monkeypatch.setitem(RULES, "budget", _Rule(lambda _, given: given))
     monkeypatch.setattr(Conditions, "budget", 5.0, raising=False)
     assert not any(Conditions().allow(one) for one in Reductions if one)
+    with pytest.raises(pcenter.InputError, match="budget is not supported"):
+        Method(0, 1, 0).check(Conditions())
+    monkeypatch.setitem(_variants._TABLE, "budget.Budget", {"budget"})
     with pytest.raises(pcenter.InputError, match="certificate is not supported with budget"):
         Method(0, 1, 0, certificate=True).check(Conditions())
     run = Run(None, 1)

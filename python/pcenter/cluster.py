@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import time
 import warnings
 from typing import Any
 
@@ -114,6 +115,7 @@ class KCenter(
         y
             Ignored.
         """
+        began = time.perf_counter()
         count = arguments.whole_number("n_clusters", self.n_clusters, 1)
         metric, X = self._metric(), self._validated(X, reset=True)
         is_precomputed = self.metric == "precomputed"
@@ -124,14 +126,15 @@ class KCenter(
         if self.metric == "cosine":
             _warn_of_zero_vectors(X)
 
-        result = self._solve(metric.instance(X), count)
+        result = self._solve(metric.instance(X), count, began)
         centers, bound = np.array(result.center_indices), result.lower_bound
         if metric.is_norm and bound < result.radius / 2:
             apart = X[np.append(centers, result.distances.argmax())]
             bound = max(bound, packing_bound(metric.instance(apart), self._threads()))
 
         self.center_indices_ = centers
-        self.cluster_centers_ = None if is_precomputed else X[centers]
+        kind = np.float32 if X.dtype == np.float32 else np.float64
+        self.cluster_centers_ = None if is_precomputed else X[centers].astype(kind)
         self.labels_ = np.searchsorted(centers, result.assignment)
         self.radius_ = float(metric.convert(result.radius))
         self.lower_bound_ = float(metric.convert(bound))
@@ -179,20 +182,26 @@ class KCenter(
         return int(jobs) if jobs > 0 else max(arguments.thread_count(None) + 1 + int(jobs), 1)
 
     def _validated(self, X: Any, reset: bool) -> NDArray[Any]:
+        # The solver reads 16-bit floats in place, and checks them far faster than NumPy adds them.
+        is_half = self._metric().is_norm and getattr(X, "dtype", None) == np.float16
+        kinds = [np.float16] if is_half else [np.float64, np.float32]
         rows: NDArray[Any] = _validation.validate_data(
-            self, X, reset=reset, dtype=[np.float64, np.float32]
+            self, X, reset=reset, dtype=kinds, ensure_all_finite=not is_half
         )
         if self.metric == "precomputed":
             _validation.check_non_negative(rows, "KCenter with metric='precomputed'")
         return rows
 
-    def _solve(self, instance: Instance, count: int) -> Result:
+    def _solve(self, instance: Instance, count: int, began: float) -> Result:
         gap, threads = arguments.non_negative("gap", self.gap), self._threads()
         if self.metric == "cosine" and gap < 1:
             # The solver's gap is that of the chords: 1 - sqrt(1 - gap).
             gap /= 1 + (1 - gap) ** 0.5
         seed = int(_validation.check_random_state(self.random_state).randint(2**31 - 1))
         if not isinstance(limit := self.time_limit, str):
+            if (limit := arguments.seconds(limit)) is not None:
+                # Checking and indexing X count too, but must leave time for a start.
+                limit = max(limit - (time.perf_counter() - began), limit / 2)
             return solve(instance, count, time_limit=limit, gap=gap, threads=threads, seed=seed)
         if limit != "auto":
             raise InputError(f"time_limit must be 'auto', None or seconds, not {limit!r}")

@@ -14,6 +14,7 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.types import Floats
 from .._instance import Instance
+from .._instance.points import PointSource
 
 _EARTH_RADIUS = 6371.0088
 # A 32-bit π/2 lies this little beyond the pole.
@@ -30,32 +31,22 @@ class Metric:
         self._norm = norm
 
     def instance(self, samples: Any, centers: Any = None) -> Instance:
-        return Instance.from_points(samples, centers, metric=self._norm)
+        """It reads the arrays in place, so it must not outlive the call that they came with."""
+        source = PointSource(samples, centers, self._norm, borrowed=True)
+        return Instance._labelled(source, None, None)
 
     def convert(self, distances: Any) -> Any:
         return distances
 
 
 class _Cosine(Metric):
-    """Between unit vectors, 1 - cos is half the squared chord, and that loses no small angles."""
+    """Between unit vectors, 1 - cos is half the squared chord, and that loses no small angles.
 
-    def instance(self, samples: Any, centers: Any = None) -> Instance:
-        sites = None if centers is None else _unit_vectors(centers)
-        return super().instance(_unit_vectors(samples), sites)
+    A zero vector points along an axis of its own, so it is at 1 from every other vector.
+    """
 
     def convert(self, distances: Any) -> Any:
         return np.minimum(distances * distances / 2, 2.0)
-
-
-def _unit_vectors(rows: Any) -> Floats:
-    """A zero vector points along an axis of its own, so it is at 1 from every other vector."""
-    vectors = np.zeros((len(rows), rows.shape[1] + 1))
-    vectors[:, :-1] = rows
-    vectors[:, -1] = ~vectors.any(axis=1)
-    # This keeps the squares in range.
-    vectors /= np.maximum(vectors.max(axis=1), -vectors.min(axis=1))[:, None]
-    vectors /= np.sqrt(np.square(vectors).sum(axis=1))[:, None]
-    return vectors
 
 
 class _Haversine(Metric):
@@ -99,7 +90,7 @@ METRICS = {
     **dict.fromkeys(("euclidean", "l2"), Metric("euclidean")),
     **dict.fromkeys(("manhattan", "cityblock", "l1"), Metric("manhattan")),
     "chebyshev": Metric("chebyshev"),
-    "cosine": _Cosine(),
+    "cosine": _Cosine("chord"),
     "haversine": _Haversine(),
     "precomputed": _Precomputed(),
 }

@@ -17,7 +17,11 @@ from .._search.outcome import conclude
 
 class BriefTuning:
     work: float = 2e9
-    """Steps for a fit without a time limit of its own: two to ten seconds on one core."""
+    """Steps for a fit without a time limit of its own: about two seconds on one core."""
+    usual_start: float = 1e8
+    """Large data gets that much again for each so many steps that its start took."""
+    most_ratio: float = 5
+    """No fit gets more than this many times `work`."""
     seconds: float = 20
     """The longest fit. Work is only looked at between turns, which can be long."""
 
@@ -30,11 +34,16 @@ def solve_briefly(instance: Instance, p: int, gap: float, threads: int | None, s
     how = Method(gap, threads, seed)
     run = how.new_run(None)
     timer = threading.Timer(BriefTuning.seconds, run.control.cancel)
+    most_work: float | None = None
 
     def between_turns() -> None:
-        if timer.ident is None:
+        nonlocal most_work
+        if most_work is None:
+            most_work = BriefTuning.work * min(
+                1 + run.work / BriefTuning.usual_start, BriefTuning.most_ratio
+            )
             timer.start()
-        if run.work > BriefTuning.work:
+        if run.work > most_work:
             run.control.cancel()
             run.control.check()
 

@@ -22,28 +22,29 @@ _DIMENSIONS = {
 # Within these, no distance overflows and no squared difference vanishes.
 _LARGEST = 1e300
 _WIDEST_RATIO = 1e280
-_BLOCK_ROWS = 1 << 16
+_BLOCK_CELLS = 1 << 20
 
 
 class PointSource(Source):
     """Rows of coordinates, which it keeps. Without `sites`, the clients are the sites.
 
     "great-circle" takes (longitude, latitude) in degrees. TSPLIB's metrics go by their own names
-    and take coordinates as its files give them.
+    and take coordinates as its files give them. "chord" is the straight line between the rows as
+    unit vectors. Rows that are `borrowed` stay in the caller's array, whatever its floats.
     """
 
-    def __init__(self, clients: Floats, sites: Floats | None, metric: str) -> None:
-        self.metric = arguments.one_of("metric", metric, [*PLAIN_METRICS, *_DIMENSIONS])
+    def __init__(self, clients: Any, sites: Any, metric: str, borrowed: bool = False) -> None:
+        self.metric = arguments.one_of("metric", metric, [*PLAIN_METRICS, "chord", *_DIMENSIONS])
         self.kind = f"{metric} distance"
-        self.clients = _checked("points", clients, metric)
-        self.sites = None if sites is None else _checked("sites", sites, metric)
+        self.clients = _checked("points", clients, metric, borrowed)
+        self.sites = None if sites is None else _checked("sites", sites, metric, borrowed)
         if self.sites is not None and self.sites.shape[1] != self.clients.shape[1]:
             raise InputError(
                 f"points have {self.clients.shape[1]} coordinates, "
                 f"but sites have {self.sites.shape[1]}"
             )
         self.shape = len(self.clients), len(self.clients if self.sites is None else self.sites)
-        if metric not in ("great-circle", "GEO"):
+        if metric not in ("great-circle", "GEO", "chord"):
             _check_range([self.clients] if self.sites is None else [self.clients, self.sites])
         # The index is built now, so that it never eats into a time limit.
         self._loaded = self.load()
@@ -54,7 +55,8 @@ class PointSource(Source):
 
     def load(self) -> _native.Distances:
         control = _native.Control(None, arguments.thread_count(None))
-        return _native.points(self.clients, self.sites, self.metric, control)
+        sites = None if self.sites is None else _for_native(self.sites)
+        return _native.points(_for_native(self.clients), sites, self.metric, control)
 
     @property
     def coordinates(self) -> Coordinates:
@@ -72,8 +74,9 @@ class PointSource(Source):
         return points[:, :2]
 
 
-def _checked(name: str, rows: Any, metric: str) -> Floats:
-    points = np.require(rows, np.float64, ["C", "A", "E"]).view()
+def _checked(name: str, rows: Any, metric: str, borrowed: bool) -> Floats:
+    kind = rows.dtype if borrowed and rows.dtype in (np.float16, np.float32) else np.float64
+    points = np.require(rows, kind, ["C", "A", "E"]).view()
     points.flags.writeable = False
     if points.size == 0:
         raise InputError(f"{name} is empty (shape {points.shape})")
@@ -87,7 +90,7 @@ def _checked(name: str, rows: Any, metric: str) -> Floats:
             f"{metric} distance takes {_DIMENSIONS[metric]} coordinates, "
             f"but {name} have {points.shape[1]}"
         )
-    if not np.isfinite(points).all():
+    if not all(np.isfinite(block).all() for block in _blocks(points)):
         row, column = np.argwhere(~np.isfinite(points))[0]
         raise InputError(
             f"{name}[{row}, {column}] (row {row}, column {column}) is {points[row, column]}; "
@@ -126,13 +129,23 @@ def look_like_degrees(rows: Floats) -> bool:
     return bool(offset > max(10, spread / 2) or is_world)
 
 
+def _for_native(points: Any) -> Any:
+    return points.view(np.uint16) if points.dtype == np.float16 else points
+
+
+def _blocks(points: Floats) -> list[Floats]:
+    """So that a pass over the points needs little memory besides."""
+    return np.array_split(points, points.size // _BLOCK_CELLS + 1)
+
+
 def _check_range(arrays: list[Floats]) -> None:
+    if all(points.itemsize < 8 for points in arrays):
+        return
     largest = max(max(float(points.max()), -float(points.min())) for points in arrays)
     if largest > _LARGEST / arrays[0].shape[1]:
         raise InputError(f"a coordinate of size {largest:g} would overflow distances; rescale")
     for points in arrays:
-        for first in range(0, len(points), _BLOCK_ROWS):
-            sizes = np.abs(points[first : first + _BLOCK_ROWS])
+        for sizes in map(np.abs, _blocks(points)):
             for tiny in sizes[(sizes < largest / _WIDEST_RATIO) & (sizes > 0)][:1]:
                 raise InputError(
                     f"coordinates of size {tiny:g} and {largest:g} are too far apart for "

@@ -16,7 +16,9 @@ def sparse(
     values: NDArray[Any],
     unreachable: float | None,
 ) -> Distances: ...
-def points(clients: Floats, sites: Floats | None, metric: str, control: Control) -> Distances: ...
+def points(
+    clients: NDArray[Any], sites: NDArray[Any] | None, metric: str, control: Control
+) -> Distances: ...
 def graph(
     num_nodes: int,
     tails: Positions,

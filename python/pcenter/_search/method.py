@@ -70,9 +70,13 @@ class Method:
     ) -> None:
         """Refuse what cannot be done under these conditions."""
         extensions = conditions.extensions
-        for pair in combinations(extensions, 2):
-            if not _variants.serves(pair):
-                raise _unsupported(Argument(pair[1]), Argument(pair[0]))
+        if not _variants.serves(extensions):
+            # The fewest that clash.
+            sizes = range(1, len(extensions) + 1)
+            clashes = (names for size in sizes for names in combinations(extensions, size))
+            *others, last = next(names for names in clashes if not _variants.serves(names))
+            partner = others[-1] if others else "method"
+            raise _unsupported(Argument(last), Argument(partner))
         method, prover = Argument("method", self.name), Argument("prover", self.prover)
         for is_asked, option, supported in (
             (self.certify, Argument("certificate"), _NATIVE_PROOFS),

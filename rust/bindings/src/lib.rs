@@ -28,6 +28,7 @@ mod _native {
         variants::capacity::{Capacities, KnapsackBound, PlanModel, PlanSearch, PlanTree, Reach},
         variants::cover::exchange::Exchange,
         variants::cover::master::Master,
+        variants::cover::patches::Patches,
         variants::cover::question::Question,
         variants::mean::{MeanBound, Ties},
         variants::outliers::{Allowance, PartialCover, PartialLagrangian, PartialTree},

@@ -157,6 +157,11 @@ impl Problem {
         self.inner.suits_pools()
     }
 
+    #[getter]
+    fn suits_patches(&self) -> bool {
+        self.inner.suits_patches()
+    }
+
     fn relocate<'py>(
         &self,
         centers: Positions<'py>,

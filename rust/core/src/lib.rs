@@ -13,6 +13,17 @@ macro_rules! vectorised {
     };
 }
 
+/// Likewise for AVX-512 too, and with fused multiplication where the function asks for it.
+macro_rules! wide {
+    ($function:item) => {
+        #[multiversion::multiversion(targets(
+            "x86_64+avx512f+avx512bw+avx512dq+avx512vl+avx2+fma",
+            "x86_64+avx2+fma"
+        ))]
+        $function
+    };
+}
+
 pub mod base;
 pub mod covering;
 pub mod distances;

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from functools import cached_property
 
+import numpy as np
+
 from ... import _native
 from ..._base.types import NO_SITES, Positions
 from ..._engine.separation import SeparationTuning
@@ -12,10 +14,13 @@ from ..._model.conditions import Reductions
 from ..._model.multicover import least_for_quotas
 from ..._model.problem import Problem
 from ..._runtime.run import Run
+from .isolated import IsolatedClients
 from .local import LocalSearch
 
 
 class CoverTuning:
+    few_clients_per_center: float = 12
+    """With at most this many, all are witnesses from the start: nearly all would become so."""
     all_clients_after: float = 3
     """With all clients as witnesses no cover is found in vain, and the LP is at its best. That pays
     after this many times their matrix's likely size, times its rows' length."""
@@ -25,6 +30,8 @@ class CoverTuning:
     """Dominance seldom leaves longer rows than this."""
     most_clients_per_center: float = 160
     """With more clients to a center, the matrix of all clients never pays."""
+    large_table: float = 2e8
+    """With more pairs of a client and a site, not all clients may fit into a question."""
     near_lp_gap: float = 4.5
     """Cuts and branching can close an LP gap of this many centers, whatever p is."""
     gap_share: float = 0.05
@@ -64,12 +71,19 @@ class Incumbent:
             self._all_clients_after = CoverTuning.all_clients_after * size
         if problem.conditions.quotas and least_for_quotas(problem) > self.p:
             run.update_bound(math.inf)
-        before = run.work
+        is_large = self.num_clients * self.num_sites > CoverTuning.large_table and self.p > 0
+        before, witnesses = run.work, run.witnesses
+        if self.num_clients <= CoverTuning.few_clients_per_center * self.p and not is_large:
+            witnesses = np.arange(self.num_clients, dtype=np.int64)
         with run.phase("start"):
             self.master = _native.Master(
-                problem.native, self.p, start, run.witnesses, run.seed, run.control
+                problem.native, self.p, start, witnesses, run.seed, run.control
             )
         self._start_work = run.work - before
+        self.isolated = None
+        """Where all clients may be too many, those that come instead."""
+        if is_large:
+            self.isolated = IsolatedClients(problem, run, self.master, self._start_work / self.p)
         self._question_work = 0
         """Of building the slowest question. Before the first, the start's work is a guess."""
 
@@ -82,9 +96,12 @@ class Incumbent:
         return self.master.best()
 
     @property
-    def wants_all_clients(self) -> bool:
+    def wants_witnesses(self) -> bool:
+        """Whether many are due at once."""
         delay = CoverTuning.all_clients_delay if self.can_improve else 1
         is_due = self.run.work > delay * self._all_clients_after
+        if self.isolated is not None:
+            return is_due and self.isolated.wants_more
         return is_due and self.master.num_witnesses < self.num_clients
 
     @property
@@ -96,7 +113,7 @@ class Incumbent:
 
     @cached_property
     def _local_search(self) -> LocalSearch:
-        return LocalSearch(self._problem, self.run, self.master)
+        return LocalSearch(self._problem, self.run, self.master, self.isolated is not None)
 
     def improve(self) -> None:
         self._local_search.step()

@@ -11,6 +11,7 @@ from ..._base.types import NO_SITES
 from ..._engine.schedule import ScheduleTuning
 from ..._model.problem import Problem
 from ..._runtime.run import Run
+from .patches import PatchSearch
 
 
 class LocalTuning:
@@ -43,13 +44,14 @@ class LocalTuning:
 class LocalSearch:
     """Moves centers by the geometry while that gains, then asks about pools of nearby sites."""
 
-    def __init__(self, problem: Problem, run: Run, master: _native.Master) -> None:
+    def __init__(self, problem: Problem, run: Run, master: _native.Master, is_large: bool) -> None:
         self._problem, self._run, self._master = problem, run, master
         (clients, sites), p = problem.instance.shape, problem.free
         has_choice = sites >= LocalTuning.sites_per_center * p > 0
         is_dense = clients >= LocalTuning.relocation_clients * p
         self._relocates = has_choice and is_dense and problem.native.can_relocate
         self._has_pools = has_choice and problem.native.suits_pools
+        self._has_patches = is_large and PatchSearch.suits(problem)
         self._relocations = 0
         self._stride = LocalTuning.most_stride
         self._target = 0.0
@@ -62,7 +64,7 @@ class LocalSearch:
         # With all clients for witnesses, one question lasts, and no cover is found in vain.
         is_hard = LocalTuning.least_witnesses <= self._master.num_witnesses < clients
         is_slow = question_work > LocalTuning.pool_question * clients
-        return self._relocates or (self._has_pools and is_hard and is_slow)
+        return self._relocates or self._has_patches or (self._has_pools and is_hard and is_slow)
 
     @cached_property
     def _local(self) -> _native.Master:
@@ -70,10 +72,16 @@ class LocalSearch:
         problem, run, start = self._problem, self._run, self._master.best()
         return _native.Master(problem.native, problem.free, start, NO_SITES, run.seed, run.control)
 
+    @cached_property
+    def _patches(self) -> PatchSearch:
+        return PatchSearch(self._problem, self._run, self._master, not self._relocations)
+
     def step(self) -> None:
         """One relocation or one round. The master hears of a better solution."""
         if self._relocates:
             self._relocate()
+        elif self._has_patches:
+            self._patches.step()
         else:
             self._search()
 

@@ -56,7 +56,7 @@ class CoverSubproblem:
     @property
     def is_outdated(self) -> bool:
         cover = self._cover
-        lacks_clients = cover.wants_all_clients and self.question.num_witnesses < cover.num_clients
+        lacks_clients = cover.wants_witnesses and self.question.num_witnesses < cover.num_clients
         return cover.radius <= self.radius or lacks_clients
 
     @property
@@ -95,7 +95,7 @@ class CoverSubproblem:
                     cover = self._master.search(self.question, turn)
             if cover is None and work > QuestionTuning.near_miss_after:
                 with self._run.phase("check"):
-                    self._master.salvage(self.question)
+                    self._master.adopt_partial_cover(self.question)
         return self._outcome(cover)
 
     def bound(self, work: float) -> Outcome:

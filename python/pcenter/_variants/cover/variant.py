@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import BinaryIO, cast
 
@@ -22,14 +23,18 @@ class Cover(Incumbent):
         return DualWitnesses(self._problem, self.run, self.master)
 
     def subproblem(self, radius: float) -> CoverSubproblem:
-        if self.wants_all_clients:
+        if self.wants_witnesses and self.isolated is None:
             self.master.add_witnesses(np.arange(self.num_clients, dtype=np.int64))
+        elif self.wants_witnesses and self.isolated is not None:
+            self.isolated.add()
         question = self.master.ask(radius, self.run.certify)
         self._question_work = max(self._question_work, question.build_work)
         return CoverSubproblem(self, question)
 
     def relaxation(self, radius: float) -> CoverSubproblem:
-        if self.prover == "highs":
+        # Without geometry to exploit, a second set of witnesses would only be listed in vain.
+        is_listed = self.isolated is not None and not self._problem.native.suits_patches
+        if self.prover == "highs" or (is_listed and self._all_clients_after < math.inf):
             return self.subproblem(radius)
         witnesses = self._dual_witnesses
         question = self.master.ask(radius, self.run.certify, witnesses.clients)

@@ -11,15 +11,15 @@ use crate::base::convert::{Array, Positions, positions};
 /// Any kind of distances. Each kind has a function that builds one.
 #[pyclass(frozen, module = "pcenter._native")]
 pub struct Distances {
-    /// May borrow from `_arrays`: whoever clones this must also hold a reference to this object.
+    /// May borrow from `arrays`: whoever clones this must also hold a reference to this object.
     pub inner: Arc<dyn distances::Distances>,
-    _arrays: Vec<Py<PyAny>>,
+    pub arrays: Vec<Py<PyAny>>,
 }
 
 impl Distances {
     /// `arrays` are the NumPy arrays that `inner` reads in place.
     pub fn new(inner: impl distances::Distances + 'static, arrays: Vec<Py<PyAny>>) -> Self {
-        Self { inner: Arc::new(inner), _arrays: arrays }
+        Self { inner: Arc::new(inner), arrays }
     }
 
     /// So that a call's work does not depend on earlier calls, and leaves no cache behind.

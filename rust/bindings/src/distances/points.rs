@@ -1,5 +1,5 @@
-use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
-use pcenter_core::distances::{self, Metric, Rounding};
+use numpy::{Element, PyArray2, PyArrayMethods, PyUntypedArrayMethods};
+use pcenter_core::distances::{self, Coordinate, Metric, Rounding, Rows};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -8,7 +8,7 @@ use crate::base::control::Control;
 
 fn metric_named(name: &str) -> PyResult<Metric> {
     Ok(match name {
-        "euclidean" => Metric::Euclidean(Rounding::Exact),
+        "euclidean" | "chord" => Metric::Euclidean(Rounding::Exact),
         "manhattan" => Metric::Manhattan(Rounding::Exact),
         "chebyshev" => Metric::Chebyshev(Rounding::Exact),
         "great-circle" => Metric::GreatCircle,
@@ -22,16 +22,36 @@ fn metric_named(name: &str) -> PyResult<Metric> {
     })
 }
 
-/// Indexes C-ordered rows of finite coordinates.
+/// The rows of a C-ordered array, which must outlive them.
+fn borrow<T: Element + Coordinate + Sync>(array: &Bound<'_, PyArray2<T>>) -> PyResult<Rows> {
+    let readonly = array.try_readonly()?;
+    // SAFETY: `points` hands the array to the `Distances` that own these rows, NumPy does not move
+    // the data of a referenced array, and it is only read.
+    let values = unsafe { std::mem::transmute::<&[T], &'static [T]>(readonly.as_slice()?) };
+    Ok(Rows::new(values, array.shape()[1]))
+}
+
+fn rows(array: &Bound<'_, PyAny>) -> PyResult<Rows> {
+    match (array.cast::<PyArray2<u16>>(), array.cast::<PyArray2<f32>>()) {
+        (Ok(halves), _) => borrow(halves),
+        (_, Ok(singles)) => borrow(singles),
+        _ => borrow(array.cast::<PyArray2<f64>>()?),
+    }
+}
+
+/// Indexes C-ordered rows of finite floats, which it reads in place. 16-bit ones come as bits.
 #[pyfunction]
 pub fn points(
-    clients: PyReadonlyArray2<'_, f64>,
-    sites: Option<PyReadonlyArray2<'_, f64>>,
+    clients: Bound<'_, PyAny>,
+    sites: Option<Bound<'_, PyAny>>,
     metric: &str,
     control: &Control,
 ) -> PyResult<Distances> {
-    let (py, dim, metric) = (clients.py(), clients.shape()[1], metric_named(metric)?);
-    let clients = clients.as_slice()?;
-    let sites = sites.as_ref().map(|sites| sites.as_slice()).transpose()?;
-    Ok(py.detach(|| distances::points(clients, sites, dim, metric, &control.0)))
+    let (client_rows, site_rows) = (rows(&clients)?, sites.as_ref().map(rows).transpose()?);
+    let (is_chord, metric, control) = (metric == "chord", metric_named(metric)?, &control.0);
+    let placed = |rows: Rows| if is_chord { rows.directions(control) } else { rows };
+    let build = || distances::points(placed(client_rows), site_rows.map(placed), metric, control);
+    let mut built: Distances = clients.py().detach(build);
+    built.arrays.extend([Some(clients), sites].into_iter().flatten().map(Bound::unbind));
+    Ok(built)
 }

@@ -72,6 +72,14 @@ impl BitSet {
         self.words[index as usize / 64] &= !(1 << (index % 64));
     }
 
+    /// Removes `index`, and tells whether it was there.
+    #[inline]
+    pub fn take(&mut self, index: u32) -> bool {
+        let was_there = self.contains(index);
+        self.remove(index);
+        was_there
+    }
+
     /// Keeps the members that `other` has too.
     pub fn intersect(&mut self, other: &Self) {
         self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word &= other);

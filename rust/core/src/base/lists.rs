@@ -101,6 +101,22 @@ impl<T> Lists<T> {
 }
 
 impl Lists<u32> {
+    /// For each item below `width`, the lists that have it, ascending.
+    pub fn transpose(&self, width: usize) -> Self {
+        let mut starts = vec![0; width + 2];
+        self.items.iter().for_each(|&item| starts[item as usize + 2] += 1);
+        (2..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        let mut items = vec![0; self.items.len()];
+        for (list, members) in (0..).zip(self.iter()) {
+            for &item in members {
+                items[starts[item as usize + 1]] = list;
+                starts[item as usize + 1] += 1;
+            }
+        }
+        starts.pop();
+        Self { starts, items }
+    }
+
     /// Appends the members of a row of bits.
     #[inline]
     pub fn push_words(&mut self, row: &[Word]) {

@@ -36,6 +36,10 @@ impl<K, V> Default for Cache<K, V> {
 }
 
 impl<K: Copy + Eq + Hash, V: Weighed> Cache<K, V> {
+    pub fn len(&self) -> usize {
+        lock(&self.0).values.len()
+    }
+
     pub fn get(&self, key: K) -> Option<Arc<V>> {
         lock(&self.0).values.get(&key).cloned()
     }

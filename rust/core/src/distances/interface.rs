@@ -8,6 +8,7 @@ use super::scans::{best_in_balls, coverage_by_lists};
 use super::several::nearest_by_groups;
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
+use crate::base::lists::Lists;
 
 /// Whatever holds distances whose type depends on the data.
 pub trait Keeper {
@@ -40,6 +41,12 @@ pub trait Distances: Send + Sync {
     /// The trip of each of `clients`, or of every client. It finishes even after the deadline,
     /// because a result needs it.
     fn nearest(&self, clients: Option<&[u32]>, centers: &[u32], control: &Control) -> Vec<Trip>;
+
+    /// Whether [`Self::nearest`] remembers its last centers, and searches only for those added,
+    /// when it is asked about all clients, or about some.
+    fn remembers_centers(&self, _of_all_clients: bool) -> bool {
+        false
+    }
 
     /// For each of `clients`, or every client, its `count` nearest of the distinct `centers`, the
     /// nearest first. That one is the trip from [`Self::nearest`], and this too always finishes.
@@ -87,9 +94,7 @@ pub trait Distances: Send + Sync {
         control: &Control,
     ) -> Result<Coverage, Stopped> {
         let sites: Vec<u32> = usable.iter().collect();
-        let all: Vec<u32> = (0..balls.len() as u32).collect();
-        let balls = self.coverage(balls, &sites, control)?.transpose_in_parallel(&all, control)?;
-        Ok(Coverage { sites, balls })
+        Coverage::of_rows(&self.coverage(balls, &sites, control)?, sites, control)
     }
 
     /// For each group, the usable sites that any of its balls holds. All usable sites are listed,
@@ -101,6 +106,17 @@ pub trait Distances: Send + Sync {
         control: &Control,
     ) -> Result<Unions, Stopped> {
         unions_by_rows(self, groups, usable, control)
+    }
+
+    /// Each ball's usable sites, in any order, if they are many and lie scattered over the table, as
+    /// in many dimensions. Bitsets would then be mostly zeros, and few sites be dominated.
+    fn scattered_coverage(
+        &self,
+        _balls: &[Ball],
+        _usable: &BitSet,
+        _control: &Control,
+    ) -> Result<Option<Lists<u32>>, Stopped> {
+        Ok(None)
     }
 
     /// The client's smallest distance above the ball's radius, or `limit` if that is smaller.

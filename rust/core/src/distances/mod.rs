@@ -16,7 +16,7 @@ mod tests;
 pub use dense::{Dense, Element};
 pub use graph::{RangeError, graph};
 pub use interface::{Distances, Keeper};
-pub use points::{Metric, Rounding, points};
+pub use points::{Coordinate, Metric, Rounding, Rows, points};
 pub use query::{Ball, Coverage, Farthest, NO_CENTER, Relocation, Trip, Unions, farthest_clients};
 pub(crate) use several::nearest_by_groups;
 pub use sparse::{Sparse, SparseError};

@@ -1,7 +1,7 @@
 //! The arguments and the answers of queries about distances.
 
 use crate::base::bits::{BitRows, BitSet};
-use crate::base::control::Stopped;
+use crate::base::control::{Control, Stopped};
 
 /// The slot of a client that reaches no center.
 pub const NO_CENTER: u32 = u32::MAX;
@@ -50,6 +50,12 @@ impl Coverage {
     /// No sites yet.
     pub fn new(num_balls: usize) -> Self {
         Self { sites: Vec::new(), balls: BitRows::new(num_balls) }
+    }
+
+    /// From each ball's positions in `sites`.
+    pub fn of_rows(rows: &BitRows, sites: Vec<u32>, control: &Control) -> Result<Self, Stopped> {
+        let all: Vec<u32> = (0..rows.len() as u32).collect();
+        Ok(Self { sites, balls: rows.transpose_in_parallel(&all, control)? })
     }
 
     pub(super) fn join(

@@ -258,6 +258,10 @@ fn dense_and_sparse_matrices() {
     }
 }
 
+fn held(values: &[f64], dim: usize) -> Rows {
+    Rows::new(values.to_vec(), dim)
+}
+
 /// A grid full of ties, a grid blurred in its last digits, or a cloud.
 fn random_rows(rng: &mut Rng, len: usize, step: f64, style: u8) -> Vec<f64> {
     let mut coordinate = || match style {
@@ -296,8 +300,12 @@ fn points_in_every_metric() {
             rows
         };
         let (clients, sites) = (rows(&mut rng), rng.bool().then(|| rows(&mut rng)));
-        let distances: Box<dyn Distances> =
-            points(&clients, sites.as_deref(), dim, metric, &Control::serial());
+        let distances: Box<dyn Distances> = points(
+            held(&clients, dim),
+            sites.map(|sites| held(&sites, dim)),
+            metric,
+            &Control::serial(),
+        );
         Check::all(&*distances, &mut rng, if case % 10 == 0 { 3000 } else { 100 });
     }
 }
@@ -309,7 +317,8 @@ fn points_enough_for_several_tasks() {
         let clients = random_rows(&mut rng, num_clients * dim, 1.0, 2);
         let sites = random_rows(&mut rng, num_sites * dim, 1.0, 2);
         let (metric, control) = (Metric::Euclidean(Rounding::Exact), Control::new(None, 2));
-        let distances: Box<dyn Distances> = points(&clients, Some(&sites), dim, metric, &control);
+        let distances: Box<dyn Distances> =
+            points(held(&clients, dim), Some(held(&sites, dim)), metric, &control);
         Check::all(&*distances, &mut rng, 20);
     }
 }
@@ -450,7 +459,7 @@ fn blocked_points_have_the_floats_of_the_plain_formula() {
         }
         let metric = [Metric::Euclidean, Metric::Manhattan, Metric::Chebyshev][case % 3];
         let distances: Box<dyn Distances> =
-            points(&rows, None, dim, metric(Rounding::Exact), &Control::serial());
+            points(held(&rows, dim), None, metric(Rounding::Exact), &Control::serial());
         let plain = |other: &[f64]| {
             let differences = rows.iter().zip(other).map(|(a, b)| (a - b).abs());
             match case % 3 {

@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
+use crate::base::lists::Lists;
 use crate::distances::{
     Ball, Coverage, Distances, Farthest, NO_CENTER, Relocation, Trip, Unions, farthest_clients,
 };
@@ -21,6 +22,9 @@ use crate::model::needs::Needs;
 const MANY_PAIRS: usize = 1 << 24;
 /// A rough search for the next cost ends once it knows one within this share of the radius.
 const NEGLIGIBLE_GAIN: f64 = 1e-5;
+
+/// With fewer clients than this, dominance is cheap in any matrix.
+const FEWEST_SCATTERED: usize = 2000;
 
 /// What the methods solve.
 pub struct Problem {
@@ -208,7 +212,23 @@ impl Problem {
         Ok((unserved, coverage))
     }
 
-    /// Likewise for all of `clients`, among some `sites`.
+    /// Those of `clients` that no fixed site serves, and their [`Distances::scattered_coverage`].
+    pub fn scattered_coverage(
+        &self,
+        clients: &[u32],
+        radius: f64,
+        control: &Control,
+    ) -> Result<Option<(Vec<u32>, Lists<u32>)>, Stopped> {
+        if clients.len() < FEWEST_SCATTERED {
+            return Ok(None);
+        }
+        let unserved = self.unserved(clients, radius);
+        let balls = self.balls(&unserved, radius);
+        let sites = self.distances.scattered_coverage(&balls, &self.usable, control)?;
+        Ok(sites.map(|sites| (unserved, sites)))
+    }
+
+    /// [`Self::maximal_coverage`] for all of `clients`, among some `sites`.
     pub fn maximal_coverage_among(
         &self,
         clients: &[u32],
@@ -325,6 +345,25 @@ impl Problem {
         self.weighed(trips, clients, 1)
     }
 
+    /// Trips that cost no more than those to the centers after the first `known`. Their slots
+    /// mean nothing.
+    pub fn trips_since(
+        &self,
+        clients: Option<&[u32]>,
+        centers: &[u32],
+        known: usize,
+        control: &Control,
+    ) -> Vec<Trip> {
+        match self.distances.remembers_centers(clients.is_none()) {
+            true => self.first_trips(clients, centers, control),
+            false => self.weighed(
+                self.distances.nearest(clients, &centers[known..], control),
+                clients,
+                1,
+            ),
+        }
+    }
+
     /// For each client, those to its cheapest center and to as many more as any client needs.
     pub fn several_trips(
         &self,
@@ -333,7 +372,18 @@ impl Problem {
         centers: &[u32],
         control: &Control,
     ) -> Vec<Trip> {
-        let (open, count) = ([centers, &self.fixed].concat(), 1 + needs.most_backup() as usize);
+        self.nearest_trips(clients, centers, 1 + needs.most_backup() as usize, control)
+    }
+
+    /// For each client, those to its `count` cheapest centers.
+    pub fn nearest_trips(
+        &self,
+        clients: Option<&[u32]>,
+        centers: &[u32],
+        count: usize,
+        control: &Control,
+    ) -> Vec<Trip> {
+        let open = [centers, &self.fixed].concat();
         self.weighed(self.distances.several_nearest(clients, &open, count, control), clients, count)
     }
 
@@ -369,7 +419,19 @@ impl Problem {
         self.best_site_among(group, &self.usable, limit, control)
     }
 
-    /// Likewise among some `sites`.
+    /// For each of `clients` the cheapest usable site, unless it has none or time is up.
+    pub fn nearest_sites(&self, clients: &[u32], control: &Control) -> Vec<Option<u32>> {
+        let parts = control.map(clients.chunks(64), 1000 * clients.len(), |clients| {
+            let nearest = |&client: &u32| self.best_site(&[client], f64::INFINITY, control);
+            match control.stopped() {
+                true => vec![None; clients.len()],
+                false => clients.iter().map(|client| Some(nearest(client)?.0)).collect(),
+            }
+        });
+        parts.concat()
+    }
+
+    /// [`Self::best_site`] among some `sites`.
     pub fn best_site_among(
         &self,
         group: &[u32],
@@ -384,6 +446,11 @@ impl Problem {
     /// See [`Distances::suits_pools`].
     pub fn suits_pools(&self) -> bool {
         self.distances.suits_pools()
+    }
+
+    /// Whether centers far apart have little to do with each other, as in the plane or on streets.
+    pub fn suits_patches(&self) -> bool {
+        self.needs.is_none() && (self.distances.suits_pools() || self.distances.can_relocate())
     }
 
     /// Whether [`Self::relocate`] does anything. The geometry knows nothing of weights or needs.

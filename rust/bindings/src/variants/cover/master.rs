@@ -100,7 +100,7 @@ impl Master {
         Some(to_positions(py, &cover))
     }
 
-    fn salvage(&mut self, py: Python<'_>, question: &Question) {
+    fn adopt_partial_cover(&mut self, py: Python<'_>, question: &Question) {
         let (problem, control) = (&self.problem.get().inner, &self.control.get().0);
         if let Some(search) = question.searches.first() {
             py.detach(|| self.inner.adopt_partial_cover(problem, &question.asked, search, control));
@@ -111,6 +111,13 @@ impl Master {
         let (problem, control) = (self.problem.get(), &self.control.get().0);
         let centers = problem.sites(&centers)?;
         py.detach(|| self.inner.take(&problem.inner, centers, control));
+        Ok(())
+    }
+
+    fn consider(&mut self, py: Python<'_>, centers: Positions<'_>) -> PyResult<()> {
+        let (problem, control) = (self.problem.get(), &self.control.get().0);
+        let centers = problem.sites(&centers)?;
+        py.detach(|| self.inner.consider(&problem.inner, centers, control));
         Ok(())
     }
 

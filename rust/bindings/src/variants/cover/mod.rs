@@ -2,4 +2,5 @@
 
 pub mod exchange;
 pub mod master;
+pub mod patches;
 pub mod question;

@@ -15,6 +15,8 @@ use single::SingleSearch;
 
 /// Steps between two looks at the clock.
 const SLICE: u64 = 1_000_000;
+/// The mean weight of the rows that one search hands to the next.
+const INHERITED_WEIGHT: f64 = 4.0;
 
 enum Kind {
     Single(SingleSearch),
@@ -55,9 +57,12 @@ impl SwapSearch {
         either!(&self.0, search => search.columns())
     }
 
-    /// The rows' weights.
-    pub fn weights(&self) -> Vec<i32> {
-        either!(&self.0, search => search.weights().collect())
+    /// The rows' weights, scaled down for another search to start from.
+    pub fn faded_weights(&self) -> Vec<i32> {
+        let weights: Vec<i32> = either!(&self.0, search => search.weights().collect());
+        let mean = weights.iter().copied().map(f64::from).sum::<f64>() / weights.len() as f64;
+        let scale = (INHERITED_WEIGHT / mean).min(1.0);
+        weights.iter().map(|weight| 1 + (f64::from(weight - 1) * scale) as i32).collect()
     }
 
     /// Elementary steps so far.

@@ -171,6 +171,10 @@ impl<K: Key> Distances for Graph<K> {
         self.middle(group, usable, limit, control)
     }
 
+    fn remembers_centers(&self, _of_all_clients: bool) -> bool {
+        true
+    }
+
     fn can_relocate(&self) -> bool {
         true
     }

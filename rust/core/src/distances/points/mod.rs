@@ -7,11 +7,13 @@ mod indexed;
 mod metric;
 mod nearest;
 mod relocation;
+mod rows;
 mod several;
 mod space;
 mod tree;
 
 pub use metric::{Metric, Rounding};
+pub use rows::{Coordinate, Rows};
 
 use super::interface::{Distances, Keeper};
 use super::query::{Ball, Coverage, Farthest, Relocation, Trip, Unions};
@@ -26,36 +28,36 @@ use tree::{KdTree, ROOT};
 /// From this many dimensions on, the blocked kernel beats a k-d tree.
 const BLOCKED_DIMENSIONS: usize = 5;
 
-/// Distances between rows of `dim` coordinates. Without `sites`, the clients are the sites.
+/// Distances between rows. Without `sites`, the clients are the sites.
 ///
-/// There is at least one row of each. Coordinates are at most `1e300 / dim` in size, and in flat
-/// space the largest is at most 1e280 times the smallest that is not zero.
+/// Coordinates are at most `1e300 / dim` in size, and in flat space the largest is at most 1e280
+/// times the smallest that is not zero.
 pub fn points<K: Keeper>(
-    clients: &[f64],
-    sites: Option<&[f64]>,
-    dim: usize,
+    clients: Rows,
+    sites: Option<Rows>,
     metric: Metric,
     control: &Control,
 ) -> K {
-    let all = clients.iter().chain(sites.unwrap_or_default());
-    let ruler = Ruler::new(metric, all.fold(0.0, |largest, x| max(largest, x.abs())));
+    let (dim, largest) = (clients.dim, sites.as_ref().map_or(0.0, |sites| sites.largest(control)));
+    let ruler = Ruler::new(metric, max(largest, clients.largest(control)));
     macro_rules! build {
         ($space:expr) => {{
-            let index = |rows: &[f64], first: usize| {
-                let place = |point: usize, positions: &mut Vec<f64>| {
-                    ruler.place(&rows[point * dim..][..dim], first + point, positions)
+            let index = |rows: &Rows, first: usize| {
+                let mut row = vec![0.0; dim];
+                let mut place = |point: usize, positions: &mut Vec<f64>| {
+                    rows.read(point, &mut row);
+                    ruler.place(&row, first + point, positions)
                 };
-                KdTree::new($space, rows.len() / dim, &place, control)
+                KdTree::new($space, rows.len, &mut place, control)
             };
-            let sites = sites.map(|sites| index(sites, clients.len()));
-            K::keep(Points { ruler, clients: index(clients, 0), sites })
+            let sites = sites.map(|sites| index(&sites, clients.len * dim));
+            K::keep(Points { ruler, clients: index(&clients, 0), sites })
         }};
     }
     macro_rules! block {
-        ($norm:expr) => {{
-            let place = |rows: &[f64]| rows.iter().map(|x| x * (1.0 / ruler.unit)).collect();
-            K::keep(Blocked::<$norm>::new(ruler, place(clients), sites.map(place), dim, control))
-        }};
+        ($norm:expr) => {
+            K::keep(Blocked::<$norm>::new(ruler, clients, sites, control))
+        };
     }
     // With a smaller unit, distances could be subnormal, and so rounded more than estimates are.
     let is_blocked = (BLOCKED_DIMENSIONS..=MOST_DIMENSIONS).contains(&dim) && ruler.unit > 1e-200;

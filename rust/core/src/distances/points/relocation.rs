@@ -47,10 +47,10 @@ impl<S: Space> Points<S> {
             }
             control.count(10 * keys.len() + 150 * ranks.len());
             let all = self.clients.positions(ROOT);
-            let place = |at: usize, positions: &mut Vec<f64>| {
+            let mut place = |at: usize, positions: &mut Vec<f64>| {
                 positions.extend_from_slice(&all[ranks[at] as usize * dim..][..dim]);
             };
-            let sample = KdTree::new(self.clients.space, ranks.len(), &place, control);
+            let sample = KdTree::new(self.clients.space, ranks.len(), &mut place, control);
             // In units of the radius, sums neither overflow nor vanish.
             let mut scaled: Vec<f64> =
                 centers[..movable * dim].iter().map(|x| x / radius).collect();

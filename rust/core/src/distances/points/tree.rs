@@ -34,7 +34,7 @@ impl<S: Space> KdTree<S> {
     pub fn new(
         space: S,
         len: usize,
-        place: &dyn Fn(usize, &mut Vec<f64>),
+        place: &mut dyn FnMut(usize, &mut Vec<f64>),
         control: &Control,
     ) -> Self {
         let dim = space.dim();

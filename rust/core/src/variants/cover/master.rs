@@ -16,20 +16,14 @@ use crate::distances::Trip;
 use crate::model::farthest_first::farthest_first;
 use crate::model::problem::Problem;
 
-/// With at most this many clients to a center, all are witnesses: nearly all would become so.
-const FEW_CLIENTS_PER_CENTER: usize = 12;
 /// A start that took fewer steps is polished at once. Otherwise the first bound comes first.
 const CHEAP_START: u64 = 10_000_000;
 /// How often a cover's centers are moved to the middle of their witnesses and checked again.
 const RECENTERINGS: usize = 3;
-/// The mean weight of the rows that one search hands to the next.
-const INHERITED_WEIGHT: f64 = 4.0;
 /// With at most this many clients to a center, all those near the radius become witnesses.
 const NEAR_CLIENTS_PER_CENTER: usize = 200;
 /// A client is near the radius if it costs more than this share of it.
 const NEAR_RADIUS: f64 = 0.8;
-/// The steps that a row adds to a pass over a matrix, where an entry adds one.
-const ROW_WORK: usize = 50;
 /// The steps of a search before other threads join it, and between looks at their results.
 const SLICE: u64 = 3_000_000;
 
@@ -76,9 +70,6 @@ impl Master {
             pool: Pool::default(),
             rng: Rng::with_seed(seed),
         };
-        if problem.num_clients() <= FEW_CLIENTS_PER_CENTER * p {
-            master.add_witnesses(0..problem.num_clients() as u32);
-        }
         master.add_witnesses(witnesses.iter().chain(&far_apart).copied());
         if !master.knows_everyone(problem) {
             master.evaluate(problem, &start, -1.0, control);
@@ -170,7 +161,7 @@ impl Master {
         sites.dedup();
         let clients = self.in_order(problem, &self.witnesses, control);
         let question = Question::among(problem, &clients, sites, radius, control)?;
-        let work = passes * (question.matrix.size() + ROW_WORK * question.clients.len()) as f64;
+        let work = passes * question.pass_work();
         let mut searches = Vec::new();
         let cover = self.search(problem, &question, &mut searches, work as u64, control);
         control.count(searches.iter().map(SwapSearch::work).sum::<u64>() as usize);
@@ -271,48 +262,19 @@ impl Master {
             Some(needs) => {
                 with_needs::columns_like(problem, needs, question, &self.current, control)?
             }
-            None => self.columns_like(problem, question, control),
+            None => {
+                let trips = self.trips_of(problem, &question.clients, control);
+                question.columns_like(&trips, self.current.len(), control)
+            }
         };
         let weight = |client| self.weights.get(client).copied().unwrap_or(1);
         let weights: Vec<i32> = question.clients.iter().map(weight).collect();
         Some(SwapSearch::new(matrix.clone(), self.p, &start, &weights, self.rng.u64(..)))
     }
 
-    /// For each current center, the column that covers most of its rows.
-    fn columns_like(&self, problem: &Problem, question: &Question, control: &Control) -> Vec<u32> {
-        let matrix = &question.matrix;
-        let mut groups = vec![Vec::new(); self.current.len()];
-        for (row, trip) in self.trips_of(problem, &question.clients, control).iter().enumerate() {
-            if let Some(group) = groups.get_mut(trip.slot as usize) {
-                // Keeping a covered row comes before gaining any other.
-                group.push((row, if trip.distance <= question.radius { 1u64 << 20 } else { 1 }));
-            }
-        }
-        control.count(4 * matrix.size());
-        let mut scores = vec![0; matrix.columns.len()];
-        let mut start = Vec::new();
-        for group in groups.iter().filter(|group| !group.is_empty()) {
-            let mut best = (0, 0);
-            for &(row, score) in group {
-                for &column in &matrix.rows[row] {
-                    scores[column as usize] += score;
-                    best = best.max((scores[column as usize], column));
-                }
-            }
-            for &(row, _) in group {
-                matrix.rows[row].iter().for_each(|&column| scores[column as usize] = 0);
-            }
-            start.push(best.1);
-        }
-        start
-    }
-
     /// Keeps a faded copy of a search's weights for the next.
     fn learn(&mut self, question: &Question, search: &SwapSearch) {
-        let weights = search.weights();
-        let mean = weights.iter().copied().map(f64::from).sum::<f64>() / weights.len() as f64;
-        let scale = (INHERITED_WEIGHT / mean).min(1.0);
-        let faded = weights.iter().map(|weight| 1 + (f64::from(weight - 1) * scale) as i32);
+        let faded = search.faded_weights();
         self.weights =
             question.clients.iter().copied().zip(faded).filter(|pair| pair.1 > 1).collect();
     }
@@ -364,6 +326,16 @@ impl Master {
         self.evaluate(problem, &centers, -1.0, control);
         self.current = centers;
         self.trips.clear();
+    }
+
+    /// As [`Self::take`], but only if they are better, and without new witnesses.
+    pub fn consider(&mut self, problem: &Problem, centers: Vec<u32>, control: &Control) {
+        let before = self.radius;
+        self.evaluate(problem, &centers, f64::INFINITY, control);
+        if self.radius < before {
+            self.current = centers;
+            self.trips.clear();
+        }
     }
 
     /// Moves each center to the site that suits its witnesses best. A cover found by search barely

@@ -3,10 +3,12 @@
 mod exchange;
 mod master;
 mod multicover;
+mod patches;
 mod pool;
 mod question;
 mod with_needs;
 
 pub use exchange::Exchange;
 pub use master::Master;
+pub use patches::{Effort, Patches};
 pub use question::Question;

@@ -75,16 +75,8 @@ impl Pool {
 
         let unknown = clients.iter().filter(|client| !self.nearest_sites.contains_key(client));
         let unknown: Vec<u32> = unknown.copied().collect();
-        let found = control.map(unknown.chunks(64), 1000 * unknown.len(), |clients| {
-            let nearest = |&client: &u32| problem.best_site(&[client], f64::INFINITY, control);
-            let sites = clients.iter().take_while(|_| !control.stopped()).map(nearest);
-            clients
-                .iter()
-                .copied()
-                .zip(sites.map(|best| best.map(|best| best.0)))
-                .collect::<Vec<_>>()
-        });
-        self.nearest_sites.extend(found.into_iter().flatten());
+        let found = problem.nearest_sites(&unknown, control);
+        self.nearest_sites.extend(unknown.into_iter().zip(found));
         let drawn = clients.iter().filter_map(|client| *self.nearest_sites.get(client)?);
         let mut sites: Vec<u32> = drawn.chain(self.history.iter().flatten().copied()).collect();
         sites.sort_unstable();

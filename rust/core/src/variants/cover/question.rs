@@ -7,12 +7,14 @@ use super::multicover::{self, Reduced};
 use crate::base::control::{Control, Stopped};
 use crate::covering::CoverMatrix;
 use crate::covering::dominance::{FEWEST_ORDERED, maximal_rows, minimal_rows};
-use crate::distances::Coverage;
+use crate::distances::{Coverage, Trip};
 use crate::model::problem::Problem;
 use crate::stored::{self, frames};
 
 /// Beyond this many rows, a pass that drops few is the last: the next would cost as much again.
 const FEW_ROWS: usize = 128;
+/// The steps that a row adds to a pass over a matrix, where an entry adds one.
+const ROW_WORK: usize = 50;
 
 /// Has a cover of p columns exactly when p usable sites serve all the given clients within the
 /// radius.
@@ -29,7 +31,7 @@ pub struct Question {
     pub clients: Vec<u32>,
     /// The site of each column.
     pub sites: Vec<u32>,
-    /// Free of dominated rows and columns if it is small, and nearly so otherwise.
+    /// Free of dominated rows and columns if it is small.
     pub matrix: Arc<CoverMatrix>,
     /// The elementary steps that building it took.
     pub work: u64,
@@ -47,6 +49,11 @@ impl Question {
         let (unserved, sites, matrix) = if let Some(needs) = problem.needs() {
             let sites = multicover::useful_sites(problem, needs, clients, radius, control)?;
             multicover::build(problem, needs, clients, sites, radius, control)?
+        } else if let Some((unserved, sites)) =
+            problem.scattered_coverage(clients, radius, control)?
+        {
+            let (matrix, sites) = CoverMatrix::from_sites(&sites, problem.num_sites(), control);
+            (unserved, sites, Arc::new(matrix))
         } else {
             let (unserved, coverage) = problem.maximal_coverage(clients, radius, control)?;
             reduce(unserved, coverage, usize::MAX, control)?
@@ -69,10 +76,8 @@ impl Question {
             multicover::build(problem, needs, clients, sites, radius, control)?
         } else {
             let unserved = problem.unserved(clients, radius);
-            let all: Vec<u32> = (0..unserved.len() as u32).collect();
             let rows = problem.coverage(&unserved, &sites, radius, control)?;
-            let coverage = Coverage { sites, balls: rows.transpose_in_parallel(&all, control)? };
-            reduce(unserved, coverage, 1, control)?
+            reduce(unserved, Coverage::of_rows(&rows, sites, control)?, 1, control)?
         };
         let (num_asked, work) = (clients.len(), control.work() - before);
         Ok(Self { radius, num_asked, clients: unserved, sites, matrix, work })
@@ -82,6 +87,40 @@ impl Question {
     pub fn clients_of(&self, problem: &Problem) -> &[u32] {
         let is_client = |&name: &u32| (name as usize) < problem.num_clients();
         &self.clients[..self.clients.partition_point(is_client)]
+    }
+
+    /// For each of `count` centers, the column that covers most of the rows whose `trips` go to it.
+    pub(super) fn columns_like(&self, trips: &[Trip], count: usize, control: &Control) -> Vec<u32> {
+        let matrix = &self.matrix;
+        let mut groups = vec![Vec::new(); count];
+        for (row, trip) in trips.iter().enumerate() {
+            if let Some(group) = groups.get_mut(trip.slot as usize) {
+                // Keeping a covered row comes before gaining any other.
+                group.push((row, if trip.distance <= self.radius { 1u64 << 20 } else { 1 }));
+            }
+        }
+        control.count(4 * matrix.size());
+        let mut scores = vec![0; matrix.columns.len()];
+        let mut start = Vec::new();
+        for group in groups.iter().filter(|group| !group.is_empty()) {
+            let mut best = (0, 0);
+            for &(row, score) in group {
+                for &column in &matrix.rows[row] {
+                    scores[column as usize] += score;
+                    best = best.max((scores[column as usize], column));
+                }
+            }
+            for &(row, _) in group {
+                matrix.rows[row].iter().for_each(|&column| scores[column as usize] = 0);
+            }
+            start.push(best.1);
+        }
+        start
+    }
+
+    /// The steps of one pass over the matrix.
+    pub(super) fn pass_work(&self) -> f64 {
+        (self.matrix.size() + ROW_WORK * self.clients.len()) as f64
     }
 
     /// The sites of the given columns.

@@ -2,8 +2,8 @@
 
 use super::estimates::{Blocked, Mask, members, up_to};
 use super::index::{CELL_WORDS, Cell};
-use super::kernel::{Block, mark_up_to};
-use crate::base::bits::{BitRows, BitSet, ones};
+use super::kernel::Span;
+use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
 use crate::distances::query::{Ball, Coverage};
 use crate::distances::scans::rows_in_parallel;
@@ -16,26 +16,23 @@ impl<const NORM: u8> Blocked<NORM> {
         sites: &[u32],
         control: &Control,
     ) -> Result<BitRows, Stopped> {
-        let block = Block::new::<NORM>(self.sites.positions_of(sites));
-        control.count(2 * sites.len() * self.sites.dim + balls.len() * block.work());
-        rows_in_parallel(sites.len(), balls, block.work(), control, |balls, rows| {
-            let mut estimates = Vec::new();
-            let [mut sure, mut may] = [0; 2].map(|_| vec![0; sites.len().div_ceil(64)]);
-            for &Ball { client, radius } in balls {
-                if !sites.is_empty() {
-                    let (position, limit) = (self.clients.position(client), self.shrunk(radius));
-                    let error = block.hull.span::<NORM>(position).error;
-                    block.estimate::<NORM>(position, &mut estimates);
-                    mark_up_to(&estimates, limit - error, &mut sure);
-                    mark_up_to(&estimates, limit + error, &mut may);
-                }
-                rows.push_words(sure.iter().zip(&may).zip(sites.chunks(64)).map(
-                    |((&sure, &may), sites)| {
-                        let holds =
-                            |&bit: &u32| self.distance(client, sites[bit as usize]) <= radius;
-                        ones(may & !sure).filter(holds).fold(sure, |word, bit| word | 1 << bit)
-                    },
-                ));
+        let (dim, words) = (self.sites.dim, sites.len().div_ceil(64));
+        let cells = control.map(sites.chunks(64 * CELL_WORDS), 4 * sites.len() * dim, |sites| {
+            Cell { block: self.sites.block(sites), points: sites.to_vec() }
+        });
+        let work: usize = cells.iter().map(|cell| cell.block.work(balls.len())).sum();
+        control.count(3 * sites.len() * dim + work);
+        rows_in_parallel(sites.len(), balls, work / balls.len().max(1), control, |balls, rows| {
+            let (middles, mut masks) = (self.middles(balls), vec![Vec::new(); balls.len()]);
+            let middles: Vec<&[f64]> = middles.chunks_exact(dim).collect();
+            for cell in &cells {
+                let spans = middles.iter().map(|middle| cell.block.hull.span::<NORM>(middle));
+                let met: Vec<_> = spans.enumerate().collect();
+                let take = |ball: usize, mask| masks[ball].push(mask);
+                control.count(self.held((balls, &middles), cell, &met, take));
+            }
+            for masks in masks {
+                rows.push_words(masks.into_iter().flatten().take(words));
             }
         })
     }
@@ -47,60 +44,54 @@ impl<const NORM: u8> Blocked<NORM> {
         usable: &BitSet,
         control: &Control,
     ) -> Result<Coverage, Stopped> {
+        let middles = self.middles(balls);
+        let middles: Vec<&[f64]> = middles.chunks_exact(self.sites.dim).collect();
+        let limits: Vec<f32> = balls.iter().map(|ball| self.shrunk(ball.radius)).collect();
         let parts = control.map(&self.sites.groups, balls.len() * self.sites.len(), |group| {
-            control.check()?;
-            let meets = |&ball: &u32| {
-                let Ball { client, radius } = balls[ball as usize];
-                let least = || group.hull.span::<NORM>(self.clients.position(client)).least;
-                group.cells.len() == 1 || least() <= self.shrunk(radius)
-            };
-            let near: Vec<u32> = (0..balls.len() as u32).filter(meets).collect();
-            let mut work = balls.len() * self.span_work();
-            let (mut part, mut held) = (Coverage::new(balls.len()), Vec::new());
-            for cell in &group.cells {
-                control.check()?;
-                held.clear();
-                for &ball in &near {
-                    let mask = self.held(balls[ball as usize], cell, &mut work);
-                    if mask != [0; CELL_WORDS] {
-                        held.push((ball, mask));
-                    }
-                }
+            let mut part = Coverage::new(balls.len());
+            self.meetings(group, (&middles, &limits), control, |cell, met| {
+                let (whole, cut): (Vec<_>, Vec<_>) =
+                    met.iter().partition(|(ball, span)| span.most < limits[*ball]);
+                let everything = |&(ball, _): &(usize, Span)| (ball as u32, [u64::MAX; CELL_WORDS]);
+                let mut held: Vec<_> = whole.iter().map(everything).collect();
+                let work = self.held((balls, &middles), cell, &cut, |ball, mask| {
+                    held.extend((mask != [0; CELL_WORDS]).then_some((ball as u32, mask)));
+                });
+                held.sort_by_key(|&(ball, _)| ball);
                 let mut left = [0; CELL_WORDS];
                 for (at, &site) in cell.points.iter().enumerate() {
                     left[at / 64] |= u64::from(usable.contains(site)) << (at % 64);
                 }
-                work += cell.points.len() + push_maxima(&cell.points, left, &held, &mut part);
-            }
-            control.count(work);
+                let maxima = push_maxima(&cell.points, left, &held, &mut part);
+                work + cell.block.work(cut.len()) + cell.points.len() + maxima
+            })?;
             Ok(part)
         });
         Coverage::join(balls.len(), parts)
     }
 
-    /// The sites of the cell that lie in the ball.
-    fn held(&self, ball: Ball, cell: &Cell, work: &mut usize) -> Mask {
-        let span = cell.block.hull.span::<NORM>(self.clients.position(ball.client));
-        let limit = self.shrunk(ball.radius);
-        *work += self.span_work();
-        if span.least > limit {
-            return [0; CELL_WORDS];
-        }
-        if span.most < limit {
-            return [u64::MAX; CELL_WORDS];
-        }
-        let estimates = self.estimates(false, ball.client, cell, work);
-        let may = up_to(&estimates, limit + span.error);
-        if may == [0; CELL_WORDS] {
-            return may;
-        }
-        let mut mask = up_to(&estimates, limit - span.error);
-        for at in members(std::array::from_fn(|k| may[k] & !mask[k])) {
-            let holds = self.distance(ball.client, cell.points[at]) <= ball.radius;
-            mask[at / 64] |= u64::from(holds) << (at % 64);
-            *work += 3 * self.span_work();
-        }
-        mask
+    /// Reports the sites of the cell that lie in each ball that has `met` it, and returns the work
+    /// of the exact distances.
+    fn held(
+        &self,
+        (balls, middles): (&[Ball], &[&[f64]]),
+        cell: &Cell,
+        met: &[(usize, Span)],
+        mut report: impl FnMut(usize, Mask),
+    ) -> usize {
+        let mut work = 0;
+        cell.block.estimate::<NORM>(met.iter().map(|&(ball, _)| middles[ball]), |at, estimates| {
+            let (ball, Span { error, .. }) = met[at];
+            let (radius, mut distance) = (balls[ball].radius, self.from(middles[ball]));
+            let may = up_to(estimates, self.shrunk(radius) + error);
+            let mut mask = up_to(estimates, self.shrunk(radius) - error);
+            for at in members(std::array::from_fn(|k| may[k] & !mask[k])) {
+                mask[at / 64] |= u64::from(distance(cell.points[at]) <= radius) << (at % 64);
+                work += self.distance_work();
+            }
+            report(ball, mask);
+        });
+        work
     }
 }
 

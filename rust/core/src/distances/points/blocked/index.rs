@@ -3,6 +3,7 @@
 
 use super::kernel::{Block, Hull};
 use crate::base::control::Control;
+use crate::distances::points::rows::Rows;
 
 /// The fewest points that a group of cells is meant to have.
 const GROUP_POINTS: usize = 100;
@@ -28,41 +29,59 @@ pub struct Group {
 
 pub struct Index<const NORM: u8> {
     pub dim: usize,
-    positions: Vec<f64>,
+    rows: Rows,
+    /// Turns a coordinate into a position. A power of two, so it changes no digit.
+    scale: f64,
     pub groups: Vec<Group>,
 }
 
 impl<const NORM: u8> Index<NORM> {
-    pub fn new(positions: Vec<f64>, dim: usize, control: &Control) -> Self {
-        let mut index = Self { dim, positions, groups: Vec::new() };
+    pub fn new(rows: Rows, scale: f64, control: &Control) -> Self {
+        let mut index = Self { dim: rows.dim, rows, scale, groups: Vec::new() };
         let all: Vec<u32> = (0..index.len() as u32).collect();
         let groups = index.split(&all, all.len() / GROUP_POINTS, control);
-        index.groups = control.map(groups, 8 * index.positions.len(), |points| {
-            let hull = Hull::around::<NORM>(index.positions_of(&points));
-            let mut cells = Vec::new();
-            index.fill_cells(points, &mut cells);
-            Group { hull, cells }
-        });
+        index.groups = control.map(groups, 8 * all.len() * index.dim, |points| index.group(points));
         index
     }
 
     pub fn len(&self) -> usize {
-        self.positions.len() / self.dim
+        self.rows.len
     }
 
-    #[inline(always)]
-    pub fn position(&self, point: u32) -> &[f64] {
-        &self.positions[point as usize * self.dim..][..self.dim]
+    #[inline]
+    pub fn read(&self, point: u32, position: &mut [f64]) {
+        self.rows.read(point as usize, position);
+        position.iter_mut().for_each(|x| *x *= self.scale);
     }
 
-    pub fn positions_of(&self, points: &[u32]) -> impl Iterator<Item = &[f64]> + Clone {
-        points.iter().map(|&point| self.position(point))
+    /// The positions of some points, one after another.
+    pub fn gather(&self, points: &[u32]) -> Vec<f64> {
+        let mut positions = vec![0.0; points.len() * self.dim];
+        let rooms = positions.chunks_exact_mut(self.dim);
+        points.iter().zip(rooms).for_each(|(&point, room)| self.read(point, room));
+        positions
+    }
+
+    /// Of at least one point.
+    pub fn block(&self, points: &[u32]) -> Block {
+        Block::new::<NORM>(&self.gather(points), self.dim)
+    }
+
+    fn group(&self, points: Vec<u32>) -> Group {
+        let (mut cells, mut middle, len) = (Vec::new(), vec![0.0; self.dim], points.len());
+        self.fill_cells(points, &mut cells);
+        for Cell { block, .. } in &cells {
+            let share = block.len as f64 / len as f64;
+            middle.iter_mut().zip(&block.hull.middle).for_each(|(sum, x)| *sum += share * x);
+        }
+        let mut hull = Hull::around::<NORM>(&[], middle);
+        cells.iter().for_each(|cell| hull.widen::<NORM>(&self.gather(&cell.points)));
+        Group { hull, cells }
     }
 
     fn fill_cells(&self, points: Vec<u32>, cells: &mut Vec<Cell>) {
         if points.len() <= 64 * CELL_WORDS {
-            let block = Block::new::<NORM>(self.positions_of(&points));
-            return cells.push(Cell { points, block });
+            return cells.push(Cell { block: self.block(&points), points });
         }
         for part in self.split(&points, points.len() / CELL_POINTS, &Control::serial()) {
             if part.len() > points.len() / 8 * 7 {
@@ -77,17 +96,14 @@ impl<const NORM: u8> Index<NORM> {
 
     /// About `count` parts, none empty: the points nearest to each of some means.
     fn split(&self, points: &[u32], count: usize, control: &Control) -> Vec<Vec<u32>> {
-        let means = self.means(points, count.clamp(1, MOST_PARTS));
-        let means = Block::new::<NORM>(means.iter().map(Vec::as_slice));
-        let nearest = control.map(points.chunks(1024), points.len() * means.work(), |points| {
-            let mut estimates = Vec::new();
-            let nearest = |position| {
-                means.estimate::<NORM>(position, &mut estimates);
-                let ranks =
-                    (0u64..).zip(&estimates).map(|(at, x)| u64::from(x.to_bits()) << 32 | at);
-                ranks.min().unwrap_or(0) as u32 as usize
-            };
-            self.positions_of(points).map(nearest).collect::<Vec<_>>()
+        let means = Block::new::<NORM>(&self.means(points, count.clamp(1, MOST_PARTS)), self.dim);
+        let nearest = control.map(points.chunks(96), means.work(points.len()), |points| {
+            let mut nearest = Vec::new();
+            means.estimate::<NORM>(self.gather(points).chunks_exact(self.dim), |_, estimates| {
+                let ranks = (0..).zip(estimates).map(|(at, x)| u64::from(x.to_bits()) << 32 | at);
+                nearest.push(ranks.min().unwrap_or(0) as u32 as usize);
+            });
+            nearest
         });
         let mut parts = vec![Vec::new(); means.len];
         nearest.iter().flatten().zip(points).for_each(|(&part, &point)| parts[part].push(point));
@@ -97,27 +113,29 @@ impl<const NORM: u8> Index<NORM> {
 
     /// The means of a sample's clusters. Seeds are taken farthest first, which misses no cluster,
     /// and the last few as they come, which divides the dense ones.
-    fn means(&self, points: &[u32], count: usize) -> Vec<Vec<f64>> {
+    fn means(&self, points: &[u32], count: usize) -> Vec<f64> {
         let step = points.len().div_ceil(SAMPLE_PER_PART * count);
-        let sample: Vec<u32> = points.iter().copied().step_by(step).collect();
-        let block = Block::new::<NORM>(self.positions_of(&sample));
-        let (mut nearest, mut estimates) = (vec![(f32::INFINITY, 0); sample.len()], Vec::new());
+        let sample = self.gather(&points.iter().copied().step_by(step).collect::<Vec<_>>());
+        let (block, sample) =
+            (Block::new::<NORM>(&sample, self.dim), sample.chunks_exact(self.dim));
+        let mut nearest = vec![(f32::INFINITY, 0); block.len];
         for part in 0..count {
-            let farthest = (0..sample.len()).max_by_key(|&at| nearest[at].0.to_bits()).unwrap_or(0);
-            let seed = if 8 * part < 7 * count { farthest } else { part * 7919 % sample.len() };
-            block.estimate::<NORM>(self.position(sample[seed]), &mut estimates);
-            for (nearest, &estimate) in nearest.iter_mut().zip(&estimates) {
-                if estimate < nearest.0 {
-                    *nearest = (estimate, part);
+            let farthest = (0..block.len).max_by_key(|&at| nearest[at].0.to_bits()).unwrap_or(0);
+            let seed = if 8 * part < 7 * count { farthest } else { part * 7919 % block.len };
+            block.estimate::<NORM>(sample.clone().nth(seed), |_, estimates| {
+                for (nearest, &estimate) in nearest.iter_mut().zip(estimates) {
+                    if estimate < nearest.0 {
+                        *nearest = (estimate, part);
+                    }
                 }
-            }
+            });
         }
         let mut sums = vec![(0.0, vec![0.0; self.dim]); count];
-        for (&(_, part), position) in nearest.iter().zip(self.positions_of(&sample)) {
+        for (&(_, part), position) in nearest.iter().zip(sample) {
             sums[part].0 += 1.0;
             sums[part].1.iter_mut().zip(position).for_each(|(sum, x)| *sum += x);
         }
         sums.retain(|sum| sum.0 > 0.0);
-        sums.into_iter().map(|(size, sum)| sum.iter().map(|x| x / size).collect()).collect()
+        sums.into_iter().flat_map(|(size, sum)| sum.into_iter().map(move |x| x / size)).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! Distances in 32-bit floats from one point to a block of others, with a bound on their error.
+//! Distances in 32-bit floats from some points to a block of others, with a bound on their error.
 //!
 //! They only filter: a pair that they cannot place on one side of a threshold is settled by
 //! [`Space::key`](super::super::space::Space::key), so distances are the same floats as in a tree.
@@ -7,10 +7,12 @@
 //!
 //! **The error.** Let `a` and `b` be the offsets of two points from the block's middle, and `u` be
 //! 2⁻²⁴. Rounding the offsets moves their difference by at most `u (|a| + |b|)`, and a norm of
-//! `dim` terms is off by at most `(dim + 3) u` of itself, in any order of summation. So an estimate
+//! `dim` terms is off by at most `(dim + 3) u` of itself, in any order of summation, fused or not. So an estimate
 //! is within about `(dim + 5) u (|a| + |b|)` of the truth, and so are `|a| - |b|` and `|a| + |b|`
 //! of the bounds that the triangle inequality gives. [`Span::error`] is twice that, which also
 //! covers the 64-bit formula's own error and the few roundings in each comparison.
+
+use std::cell::Cell;
 
 use super::super::space::{LARGEST, SQUARES};
 
@@ -20,12 +22,18 @@ pub const MOST_DIMENSIONS: usize = 1 << 16;
 pub const SHRINK: f64 = f64::from_bits((1023 - 450) << 52);
 /// More than all that underflow can lose.
 const FLOOR: f32 = 1e-18;
-pub const LANES: usize = 32;
+const LANES: usize = 32;
+/// Positions that share one pass over a block, so that memory keeps up with the arithmetic.
+const TILE: usize = 12;
+
+thread_local! {
+    /// In few dimensions, allocating these would take longer than a cell's estimates.
+    static SCRATCH: Cell<(Vec<f32>, Vec<f32>)> = Cell::default();
+}
 
 /// A ball around some points.
-#[derive(Default)]
 pub struct Hull {
-    middle: Vec<f64>,
+    pub middle: Vec<f64>,
     radius: f32,
 }
 
@@ -39,14 +47,17 @@ pub struct Span {
 }
 
 impl Hull {
-    pub fn around<'a, const NORM: u8>(positions: impl Iterator<Item = &'a [f64]> + Clone) -> Self {
-        let mut middle = vec![0.0; positions.clone().next().map_or(0, <[f64]>::len)];
-        let share = 1.0 / positions.clone().count() as f64;
-        for position in positions.clone() {
-            middle.iter_mut().zip(position).for_each(|(sum, x)| *sum += share * x);
+    /// Around some `positions`, which lie one after another, with a middle of that choice.
+    pub fn around<const NORM: u8>(positions: &[f64], middle: Vec<f64>) -> Self {
+        let mut hull = Self { middle, radius: 0.0 };
+        hull.widen::<NORM>(positions);
+        hull
+    }
+
+    pub fn widen<const NORM: u8>(&mut self, positions: &[f64]) {
+        for position in positions.chunks_exact(self.middle.len()) {
+            self.radius = self.radius.max(offset_norm::<NORM>(position, &self.middle));
         }
-        let radius = positions.map(|position| offset_norm::<NORM>(position, &middle));
-        Self { radius: radius.fold(0.0, f32::max), middle }
     }
 
     #[inline]
@@ -61,34 +72,60 @@ impl Hull {
 pub struct Block {
     pub hull: Hull,
     pub len: usize,
-    panels: Vec<[f32; LANES]>,
+    panels: Vec<Lanes>,
 }
+
+/// One axis of a panel. A load that straddles two cache lines would take twice as long.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Lanes([f32; LANES]);
 
 impl Block {
     /// Of at least one position.
-    pub fn new<'a, const NORM: u8>(positions: impl Iterator<Item = &'a [f64]> + Clone) -> Self {
-        let (hull, len) = (Hull::around::<NORM>(positions.clone()), positions.clone().count());
-        let dim = hull.middle.len();
-        let mut panels = vec![[0.0; LANES]; len.div_ceil(LANES) * dim];
-        for (at, position) in positions.enumerate() {
-            let axes = panels[at / LANES * dim..].iter_mut().zip(position.iter().zip(&hull.middle));
-            axes.for_each(|(lanes, (x, middle))| lanes[at % LANES] = offset(*x, *middle));
+    pub fn new<const NORM: u8>(positions: &[f64], dim: usize) -> Self {
+        let (len, mut middle) = (positions.len() / dim, vec![0.0; dim]);
+        for position in positions.chunks_exact(dim) {
+            middle.iter_mut().zip(position).for_each(|(sum, x)| *sum += x * (1.0 / len as f64));
         }
-        Self { hull, len, panels }
+        let mut panels = vec![Lanes([0.0; LANES]); len.div_ceil(LANES) * dim];
+        for (at, position) in positions.chunks_exact(dim).enumerate() {
+            let axes = panels[at / LANES * dim..].iter_mut().zip(position.iter().zip(&middle));
+            axes.for_each(|(lanes, (x, middle))| lanes.0[at % LANES] = offset(*x, *middle));
+        }
+        Self { hull: Hull::around::<NORM>(positions, middle), len, panels }
     }
 
-    /// The steps that [`Self::estimate`] takes.
-    pub fn work(&self) -> usize {
-        30 + 3 * self.panels.len() + self.len / 2
+    /// The steps that [`Self::estimate`] takes for that many positions.
+    pub fn work(&self, count: usize) -> usize {
+        let each = 20 + self.hull.middle.len() / 3 + self.panels.len() / 2 + self.len / 4;
+        50 + count * each + self.panels.len()
     }
 
-    /// Replaces `estimates` with the distance from `position` to each point.
-    pub fn estimate<const NORM: u8>(&self, position: &[f64], estimates: &mut Vec<f32>) {
-        let (dim, padded) = (position.len(), self.len.next_multiple_of(LANES));
-        estimates.resize(padded + dim, 0.0);
-        let (room, query) = estimates.split_at_mut(padded);
-        fill_panels::<NORM>(&self.panels, position, &self.hull.middle, query, room);
-        estimates.truncate(self.len);
+    /// Visits each of `positions` by its number, with its distance to each point.
+    pub fn estimate<'a, const NORM: u8>(
+        &self,
+        positions: impl IntoIterator<Item = &'a [f64]>,
+        mut visit: impl FnMut(usize, &[f32]),
+    ) {
+        let (middle, padded) = (&self.hull.middle[..], self.len.next_multiple_of(LANES));
+        let (mut positions, mut done) = (positions.into_iter(), 0);
+        let (mut queries, mut estimates) = SCRATCH.take();
+        loop {
+            queries.clear();
+            positions.by_ref().take(TILE).for_each(|at| push_offsets(at, middle, &mut queries));
+            if queries.is_empty() {
+                return SCRATCH.set((queries, estimates));
+            }
+            if estimates.len() < TILE * padded {
+                estimates.resize(TILE * padded, 0.0);
+            }
+            let estimates = &mut estimates[..queries.len() / middle.len() * padded];
+            fill_tile::<NORM>(&self.panels, &queries, middle.len(), estimates);
+            for estimates in estimates.chunks_exact(padded) {
+                visit(done, &estimates[..self.len]);
+                done += 1;
+            }
+        }
     }
 }
 
@@ -118,7 +155,7 @@ fn finish<const NORM: u8>(sum: f32) -> f32 {
     if NORM == SQUARES { sum.sqrt() } else { sum }
 }
 
-vectorised! {
+wide! {
     fn offset_norm<const NORM: u8>(position: &[f64], middle: &[f64]) -> f32 {
         let ((xs, rest), (middles, others)) = (position.as_chunks::<8>(), middle.as_chunks::<8>());
         let mut sums = [0.0; 8];
@@ -135,33 +172,80 @@ vectorised! {
     }
 }
 
-vectorised! {
-    fn fill_panels<const NORM: u8>(
-        panels: &[[f32; LANES]],
-        position: &[f64],
-        middle: &[f64],
-        query: &mut [f32],
-        estimates: &mut [f32],
-    ) {
-        for (query, (&x, &middle)) in query.iter_mut().zip(position.iter().zip(middle)) {
-            *query = offset(x, middle);
-        }
-        let estimates = estimates.as_chunks_mut::<LANES>().0;
-        for (panel, estimates) in panels.chunks_exact(query.len()).zip(estimates) {
-            let mut sums = [0.0; LANES];
-            for (lanes, &x) in panel.iter().zip(&*query) {
-                for lane in 0..LANES {
-                    sums[lane] = gather::<NORM>(sums[lane], lanes[lane] - x);
-                }
-            }
-            for lane in 0..LANES {
-                estimates[lane] = finish::<NORM>(sums[lane]);
-            }
+wide! {
+    fn push_offsets(position: &[f64], middle: &[f64], offsets: &mut Vec<f32>) {
+        offsets.extend(position.iter().zip(middle).map(|(&x, &middle)| offset(x, middle)));
+    }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx512f+avx512vl+avx2+fma", "x86_64+avx2+fma"))]
+fn fill_tile<const NORM: u8>(panels: &[Lanes], queries: &[f32], dim: usize, out: &mut [f32]) {
+    // As many queries at once as leave their sums in registers.
+    const IS_WIDEST: bool = multiversion::target::target_cfg_f!(target_feature = "avx512f");
+    const FUSES: bool = multiversion::target::target_cfg_f!(target_feature = "fma");
+    let (count, width) = (queries.len() / dim, panels.len() / dim);
+    let out = out.as_chunks_mut::<LANES>().0;
+    for (at, panel) in panels.chunks_exact(dim).enumerate() {
+        let mut first = 0;
+        while first < count {
+            let (queries, out) = (&queries[first * dim..], &mut out[first * width + at..]);
+            first += match count - first {
+                6.. if IS_WIDEST => fill_panel::<NORM, 6, FUSES>(panel, queries, out, width),
+                2.. => fill_panel::<NORM, 2, FUSES>(panel, queries, out, width),
+                _ => fill_panel::<NORM, 1, FUSES>(panel, queries, out, width),
+            };
         }
     }
 }
 
-vectorised! {
+/// Writes the estimates of the first `COUNT` queries `stride` apart, and returns their number.
+#[inline(always)]
+fn fill_panel<const NORM: u8, const COUNT: usize, const FUSES: bool>(
+    panel: &[Lanes],
+    queries: &[f32],
+    out: &mut [[f32; LANES]],
+    stride: usize,
+) -> usize {
+    let dim = panel.len();
+    let queries: [&[f32]; COUNT] = std::array::from_fn(|at| &queries[at * dim..][..dim]);
+    let mut sums = [[0.0f32; LANES]; COUNT];
+    for axis in 0..dim {
+        let lanes = panel[axis].0;
+        macro_rules! add {
+            ($($at:literal)*) => {$(
+                if $at < COUNT {
+                    sums[$at] = accumulate::<NORM, FUSES>(sums[$at], lanes, queries[$at][axis]);
+                }
+            )*};
+        }
+        // A loop here would not be unrolled, and its sums would live in memory.
+        add!(0 1 2 3 4 5);
+    }
+    for (at, sums) in sums.iter().enumerate() {
+        for lane in 0..LANES {
+            out[at * stride][lane] = finish::<NORM>(sums[lane]);
+        }
+    }
+    COUNT
+}
+
+#[inline(always)]
+fn accumulate<const NORM: u8, const FUSES: bool>(
+    mut sums: [f32; LANES],
+    lanes: [f32; LANES],
+    x: f32,
+) -> [f32; LANES] {
+    for lane in 0..LANES {
+        let difference = lanes[lane] - x;
+        sums[lane] = match FUSES && NORM == SQUARES {
+            true => difference.mul_add(difference, sums[lane]),
+            false => gather::<NORM>(sums[lane], difference),
+        };
+    }
+    sums
+}
+
+wide! {
     /// Sets a bit for each estimate of at most `limit`, and clears the rest of `words`.
     pub fn mark_up_to(estimates: &[f32], limit: f32, words: &mut [u64]) {
         words.fill(0);

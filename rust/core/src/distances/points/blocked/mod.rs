@@ -5,17 +5,20 @@ mod estimates;
 mod index;
 mod kernel;
 mod nearest;
+mod neighbours;
+mod updates;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 pub use estimates::Blocked;
 pub use kernel::MOST_DIMENSIONS;
 
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
+use crate::base::lists::Lists;
 use crate::distances::cache::Cache;
 use crate::distances::interface::Distances;
-use crate::distances::query::{Ball, Coverage, Farthest, Trip};
+use crate::distances::query::{Ball, Coverage, Farthest, Trip, farthest_clients};
 
 impl<const NORM: u8> Distances for Blocked<NORM> {
     fn num_clients(&self) -> usize {
@@ -28,21 +31,19 @@ impl<const NORM: u8> Distances for Blocked<NORM> {
 
     fn fork(&self) -> Option<Arc<dyn Distances>> {
         let (clients, sites) = (self.clients.clone(), self.sites.clone());
-        Some(Arc::new(Self { ruler: self.ruler, clients, sites, estimates: Cache::default() }))
+        let (ruler, sample) = (self.ruler, self.sample.clone());
+        Some(Arc::new(Self {
+            ruler,
+            clients,
+            sites,
+            sample,
+            neighbours: Cache::default(),
+            last: Mutex::default(),
+        }))
     }
 
     fn within(&self, ball: Ball, control: &Control, visit: &mut dyn FnMut(u32, f64)) {
-        self.ring(
-            Ball { radius: f64::NEG_INFINITY, ..ball },
-            ball.radius,
-            control,
-            |site, distance| {
-                if distance <= ball.radius {
-                    visit(site, distance);
-                }
-                ball.radius
-            },
-        );
+        self.visit_ball(ball, control, visit);
     }
 
     fn nearest(&self, clients: Option<&[u32]>, centers: &[u32], control: &Control) -> Vec<Trip> {
@@ -50,20 +51,31 @@ impl<const NORM: u8> Distances for Blocked<NORM> {
             _ if centers.is_empty() => {
                 vec![Trip::NONE; clients.map_or(self.num_clients(), <[u32]>::len)]
             }
-            Some(clients) => self.trips_of(clients, centers, control),
+            Some(clients) => {
+                self.trips_of(clients, centers, control).iter().map(|found| found.trip).collect()
+            }
             None => self.all_trips(centers, control),
         }
+    }
+
+    fn remembers_centers(&self, of_all_clients: bool) -> bool {
+        of_all_clients
     }
 
     fn farthest_clients(&self, centers: &[u32], control: &Control) -> Vec<Option<Farthest>> {
         match centers {
             [] => vec![Some(Farthest { client: 0, distance: f64::INFINITY })],
+            _ if self.are_many(centers) => {
+                farthest_clients(&self.nearest(None, centers, control), centers.len())
+            }
             _ => self.farthest(centers, control),
         }
     }
 
     fn fill_row(&self, client: u32, row: &mut [f64]) {
-        (0..).zip(row).for_each(|(site, cell)| *cell = self.distance(client, site));
+        let position = self.clients.gather(&[client]);
+        let mut distance = self.from(&position);
+        (0..).zip(row).for_each(|(site, cell)| *cell = distance(site));
     }
 
     fn coverage(
@@ -72,7 +84,15 @@ impl<const NORM: u8> Distances for Blocked<NORM> {
         sites: &[u32],
         control: &Control,
     ) -> Result<BitRows, Stopped> {
-        self.rows_among(balls, sites, control)
+        // A list is worth making only for a question about most of the sites.
+        let is_listed = match 2 * sites.len() > self.num_sites() {
+            true => self.list(balls, control)?,
+            false => balls.iter().all(|&ball| self.listed(ball).is_some()),
+        };
+        match is_listed {
+            true => self.rows_from_lists(balls, sites, control),
+            false => self.rows_among(balls, sites, control),
+        }
     }
 
     fn maximal_coverage(
@@ -81,7 +101,20 @@ impl<const NORM: u8> Distances for Blocked<NORM> {
         usable: &BitSet,
         control: &Control,
     ) -> Result<Coverage, Stopped> {
-        self.maxima_by_cell(balls, usable, control)
+        if !self.list(balls, control)? {
+            return self.maxima_by_cell(balls, usable, control);
+        }
+        let sites: Vec<u32> = usable.iter().collect();
+        Coverage::of_rows(&self.rows_from_lists(balls, &sites, control)?, sites, control)
+    }
+
+    fn scattered_coverage(
+        &self,
+        balls: &[Ball],
+        usable: &BitSet,
+        control: &Control,
+    ) -> Result<Option<Lists<u32>>, Stopped> {
+        self.scattered(balls, usable, control)
     }
 
     fn next_distance(&self, ball: Ball, mut limit: f64, control: &Control) -> f64 {

@@ -1,33 +1,80 @@
 //! Nearest centers, and the best site for a group. Estimates rule out all but a few pairs.
 
-use super::estimates::{Blocked, members, up_to};
+use std::sync::OnceLock;
+
+use super::estimates::{Blocked, Nearest, members, up_to};
 use super::index::{CELL_WORDS, Cell, Group};
 use super::kernel::{Block, Hull};
 use crate::base::bits::BitSet;
 use crate::base::control::Control;
-use crate::distances::query::{Farthest, Trip};
+use crate::distances::query::{Farthest, NO_CENTER, Trip};
+
+/// With so many coordinates of centers, a client's estimates take longer than looking its trip up.
+const MANY_TERMS: usize = 30_000;
 
 /// For each client of a cell, the slot of its nearest center and an estimate of the distance.
 struct Assignment {
     slots: Vec<u32>,
     estimates: Vec<f32>,
     error: f32,
+    /// The places of the clients that have a second center as near.
+    tied: Vec<usize>,
+}
+
+/// At least one.
+struct Centers {
+    positions: Vec<f64>,
+    dim: usize,
+    block: OnceLock<Block>,
+}
+
+impl Centers {
+    fn len(&self) -> usize {
+        self.positions.len() / self.dim
+    }
+
+    fn at(&self, slot: u32) -> &[f64] {
+        &self.positions[slot as usize * self.dim..][..self.dim]
+    }
 }
 
 impl<const NORM: u8> Blocked<NORM> {
-    /// The first of the nearest among some slots, which ascend.
-    fn exact_trip(&self, client: u32, centers: &[u32], slots: impl Iterator<Item = u32>) -> Trip {
-        slots.fold(Trip::NONE, |best, slot| {
-            let distance = self.distance(client, centers[slot as usize]);
-            if distance < best.distance { Trip { slot, distance } } else { best }
-        })
+    fn centers(&self, sites: &[u32], control: &Control) -> Centers {
+        control.count(sites.len() * self.distance_work());
+        Centers { positions: self.sites.gather(sites), dim: self.sites.dim, block: OnceLock::new() }
+    }
+
+    /// The trips of a few clients, each compared with all centers.
+    fn compare(&self, clients: &[u32], centers: &Centers, control: &Control) -> Vec<Nearest> {
+        let (positions, dim) = (self.clients.gather(clients), centers.dim);
+        let trip =
+            |client: &[f64], slot| Trip { slot, distance: self.between(client, centers.at(slot)) };
+        control.count(clients.len() * (self.distance_work() + 2 * self.span_work()));
+        if centers.len() == 1 || clients.is_empty() {
+            return positions
+                .chunks_exact(dim)
+                .map(|client| Nearest::NONE.or(trip(client, 0)))
+                .collect();
+        }
+        let block = centers.block.get_or_init(|| Block::new::<NORM>(&centers.positions, dim));
+        let mut trips = Vec::with_capacity(clients.len());
+        block.estimate::<NORM>(positions.chunks_exact(dim), |at, estimates| {
+            let client = &positions[at * dim..][..dim];
+            let limit = least(estimates) + 2.0 * block.hull.span::<NORM>(client).error;
+            let near = (0..).step_by(64 * CELL_WORDS).zip(estimates.chunks(64 * CELL_WORDS));
+            let slots =
+                near.flat_map(|(first, x)| members(up_to(x, limit)).map(move |at| first + at));
+            trips
+                .push(slots.map(|slot| trip(client, slot as u32)).fold(Nearest::NONE, Nearest::or));
+        });
+        control.count(block.work(clients.len()));
+        trips
     }
 
     /// Those of `slots` that may win or tie in the hull, a distance within which each of its
     /// clients has a center, and the largest error.
-    fn candidates(&self, hull: &Hull, centers: &[u32], slots: &[u32]) -> (Vec<u32>, f32, f32) {
-        let span = |&slot: &u32| hull.span::<NORM>(self.sites.position(centers[slot as usize]));
-        let spans: Vec<_> = slots.iter().map(span).collect();
+    fn candidates(&self, hull: &Hull, centers: &Centers, slots: &[u32]) -> (Vec<u32>, f32, f32) {
+        let spans: Vec<_> = slots.iter().map(|&slot| hull.span::<NORM>(centers.at(slot))).collect();
         let reach = spans.iter().fold(f32::INFINITY, |reach, span| reach.min(span.most));
         let candidates = || slots.iter().zip(&spans).filter(|(_, span)| span.least <= reach);
         let error = candidates().fold(0.0, |error, (_, span)| span.error.max(error));
@@ -38,14 +85,17 @@ impl<const NORM: u8> Blocked<NORM> {
     fn assign<T>(
         &self,
         group: &Group,
-        centers: &[u32],
+        (centers, control): (&Centers, &Control),
         state: &mut T,
         is_wanted: impl Fn(&T, &[u32], f32) -> bool,
         take: impl Fn(&mut T, &Cell, Assignment),
-    ) -> usize {
-        let all: Vec<u32> = (0..centers.len() as u32).collect();
-        let (near, ..) = self.candidates(&group.hull, centers, &all);
-        let mut work = (all.len() + near.len() * group.cells.len()) * self.span_work();
+    ) {
+        let mut near: Vec<u32> = (0..centers.len() as u32).collect();
+        if group.cells.len() > 1 {
+            control.count(near.len() * self.span_work());
+            near = self.candidates(&group.hull, centers, &near).0;
+        }
+        control.count(near.len() * group.cells.len() * self.span_work());
         for cell in &group.cells {
             let (candidates, reach, error) = self.candidates(&cell.block.hull, centers, &near);
             if !is_wanted(state, &candidates, reach) {
@@ -53,87 +103,124 @@ impl<const NORM: u8> Blocked<NORM> {
             }
             let (mut slots, len) = (vec![0; cell.points.len()], cell.points.len());
             let [mut first, mut second] = [0; 2].map(|_| vec![f32::INFINITY; len]);
-            for &slot in &candidates {
-                let estimates = self.estimates(true, centers[slot as usize], cell, &mut work);
-                keep_two_least(&estimates, slot, &mut slots, &mut first, &mut second);
+            let positions = candidates.iter().map(|&slot| centers.at(slot));
+            cell.block.estimate::<NORM>(positions, |at, estimates| {
+                keep_two_least(estimates, candidates[at], &mut slots, &mut first, &mut second);
+            });
+            control.count(cell.block.work(candidates.len()) + 3 * len);
+            let close = (0..len).filter(|&at| second[at] - first[at] <= 2.0 * error);
+            let (places, clients): (Vec<_>, Vec<_>) = close.map(|at| (at, cell.points[at])).unzip();
+            let mut tied = Vec::new();
+            for (at, found) in places.into_iter().zip(self.compare(&clients, centers, control)) {
+                slots[at] = found.trip.slot;
+                tied.extend(found.is_tied.then_some(at));
             }
-            for at in (0..len).filter(|&at| second[at] - first[at] <= 2.0 * error) {
-                slots[at] =
-                    self.exact_trip(cell.points[at], centers, candidates.iter().copied()).slot;
-                work += 3 * self.span_work() * candidates.len();
-            }
-            work += 3 * len;
-            take(state, cell, Assignment { slots, estimates: first, error });
+            take(state, cell, Assignment { slots, estimates: first, error, tied });
         }
-        work
     }
 
-    pub(super) fn all_trips(&self, centers: &[u32], control: &Control) -> Vec<Trip> {
-        let work = 3 * self.clients.len() * self.span_work();
-        control.count(work);
-        let found = control.map(&self.clients.groups, work, |group| {
+    /// The distance itself, from any client to any of the centers.
+    fn exact<'a>(&'a self, centers: &'a Centers) -> impl FnMut(u32, u32) -> f64 + 'a {
+        let mut position = vec![0.0; centers.dim];
+        move |client, slot| {
+            self.clients.read(client, &mut position);
+            self.between(&position, centers.at(slot))
+        }
+    }
+
+    /// For each client that is as near to one of `sites` as in `known`, its trip to them.
+    pub(super) fn nearer_trips(
+        &self,
+        sites: &[u32],
+        known: &[Nearest],
+        control: &Control,
+    ) -> Vec<Vec<(u32, Nearest)>> {
+        let (centers, work) = (self.centers(sites, control), self.distance_work());
+        control.map(&self.clients.groups, self.clients.len() * work, |group| {
             let mut found = Vec::new();
-            let take = |found: &mut Vec<(u32, Trip)>, cell: &Cell, assignment: Assignment| {
-                let trip =
-                    |(&client, slot)| (client, self.exact_trip(client, centers, slot..=slot));
-                found.extend(cell.points.iter().zip(assignment.slots).map(trip));
+            let take = |found: &mut Vec<(u32, Nearest)>, cell: &Cell, assignment: Assignment| {
+                let (mut exact, Assignment { slots, estimates, error, tied }) =
+                    (self.exact(&centers), assignment);
+                for (at, (&client, slot)) in cell.points.iter().zip(slots).enumerate() {
+                    if estimates[at] - error <= self.shrunk(known[client as usize].trip.distance) {
+                        let trip = Trip { slot, distance: exact(client, slot) };
+                        found.push((client, Nearest { trip, is_tied: tied.contains(&at) }));
+                    }
+                }
             };
-            control.count(self.assign(group, centers, &mut found, |_, _, _| true, take));
+            self.assign(group, (&centers, control), &mut found, |_, _, _| true, take);
+            control.count(found.len() * work);
             found
-        });
-        let mut trips = vec![Trip::NONE; self.clients.len()];
-        found.into_iter().flatten().for_each(|(client, trip)| trips[client as usize] = trip);
-        trips
+        })
+    }
+
+    /// Whether comparing a client with all these centers is slow.
+    pub(super) fn are_many(&self, centers: &[u32]) -> bool {
+        centers.len() * self.sites.dim >= MANY_TERMS
+    }
+
+    /// Whether looking for the centers of so many clients in their lists beats that.
+    pub(super) fn favours_lists(&self, centers: &[u32], clients: usize) -> bool {
+        self.are_many(centers) && 4 * self.neighbours.len() >= clients
     }
 
     pub(super) fn trips_of(
         &self,
         clients: &[u32],
-        centers: &[u32],
+        sites: &[u32],
         control: &Control,
-    ) -> Vec<Trip> {
-        let block = Block::new::<NORM>(self.sites.positions_of(centers));
-        let work = clients.len() * (block.work() + 4 * self.span_work());
-        control.count(work);
-        let parts = control.map(clients.chunks(256), work, |clients| {
-            let mut estimates = Vec::new();
-            let trip = |&client: &u32| {
-                let position = self.clients.position(client);
-                block.estimate::<NORM>(position, &mut estimates);
-                let least =
-                    f32::from_bits(estimates.iter().map(|x| x.to_bits()).min().unwrap_or(0));
-                let limit = least + 2.0 * block.hull.span::<NORM>(position).error;
-                let slots = (0u32..).zip(&estimates).filter(|&(_, &estimate)| estimate <= limit);
-                self.exact_trip(client, centers, slots.map(|(slot, _)| slot))
-            };
-            clients.iter().map(trip).collect::<Vec<_>>()
+    ) -> Vec<Nearest> {
+        let centers = self.centers(sites, control);
+        let slots = self.favours_lists(sites, clients.len()).then(|| self.slots(sites));
+        let work = clients.len() * (self.distance_work() + centers.positions.len() / 64);
+        let parts = control.map(clients.chunks(192), work, |clients| {
+            let listed = |&client: &u32| self.listed_trip(client, slots.as_ref()?, control);
+            let known: Vec<_> = clients.iter().map(listed).collect();
+            let rest = clients.iter().zip(&known).filter(|pair| pair.1.is_none());
+            let rest: Vec<u32> = rest.map(|pair| *pair.0).collect();
+            let mut compared = self.compare(&rest, &centers, control).into_iter();
+            known
+                .into_iter()
+                .filter_map(|trip| trip.or_else(|| compared.next()))
+                .collect::<Vec<_>>()
         });
         parts.concat()
+    }
+
+    /// Each site's first slot among `centers`.
+    pub(super) fn slots(&self, centers: &[u32]) -> Vec<u32> {
+        let mut slots = vec![NO_CENTER; self.sites.len()];
+        (0..centers.len()).rev().for_each(|slot| slots[centers[slot] as usize] = slot as u32);
+        slots
     }
 
     pub(super) fn farthest(&self, centers: &[u32], control: &Control) -> Vec<Option<Farthest>> {
         /// For each slot, the farthest client so far, and its distance as an estimate.
         type Worst = Vec<(Option<Farthest>, f32)>;
+        let centers = self.centers(centers, control);
         let is_wanted = |worst: &Worst, candidates: &[u32], reach: f32| {
             candidates.iter().any(|&slot| worst[slot as usize].1 <= reach)
         };
-        let take = |worst: &mut Worst, cell: &Cell, Assignment { slots, estimates, error }| {
+        let take = |worst: &mut Worst, cell: &Cell, Assignment { slots, estimates, error, .. }| {
+            let (mut exact, mut count) = (self.exact(&centers), 0);
             for ((&client, slot), estimate) in cell.points.iter().zip(slots).zip(estimates) {
                 let worst = &mut worst[slot as usize];
                 if estimate + error >= worst.1 {
-                    let distance = self.distance(client, centers[slot as usize]);
+                    let distance = exact(client, slot);
+                    count += 1;
                     if worst.0.is_none_or(|known| distance > known.distance) {
                         *worst = (Some(Farthest { client, distance }), self.shrunk(distance));
                     }
                 }
             }
+            control.count(count * self.distance_work());
         };
         // A task of several groups passes on what it has found, and so computes fewer distances.
         let (groups, work) = (&self.clients.groups, self.clients.len() * self.span_work());
-        let parts = control.map(groups.chunks(8), work, |groups| {
+        let parts = control.map(groups.chunks(4), work, |groups| {
             let mut worst: Worst = vec![(None, -1.0); centers.len() + 1];
             for group in groups {
-                control.count(self.assign(group, centers, &mut worst, is_wanted, take));
+                self.assign(group, (&centers, control), &mut worst, is_wanted, take);
             }
             worst
         });
@@ -149,34 +236,60 @@ impl<const NORM: u8> Blocked<NORM> {
         &self,
         group: &[(u32, f64)],
         usable: &BitSet,
-        mut limit: f64,
+        limit: f64,
         control: &Control,
     ) -> Option<(u32, f64)> {
-        let (mut clients, mut best, mut work) = (group.to_vec(), None, 0);
+        let positions = self.clients.gather(&group.iter().map(|pair| pair.0).collect::<Vec<_>>());
+        let weights = group.iter().map(|pair| pair.1);
+        let mut clients: Vec<_> = positions.chunks_exact(self.sites.dim).zip(weights).collect();
+        let (mut best, mut site_position) = ((None, limit), vec![0.0; self.sites.dim]);
+        let mut offer = |site: u32, clients: &[(&[f64], f64)], best: &mut (Option<u32>, f64)| {
+            self.sites.read(site, &mut site_position);
+            let mut worst = 0.0;
+            for &(client, weight) in clients {
+                control.count(self.distance_work());
+                worst = f64::max(worst, weight * self.between(client, &site_position));
+                if worst >= best.1 {
+                    return;
+                }
+            }
+            *best = (Some(site), worst);
+        };
+        if let Some(mut sites) = self.common_sites(group, limit, control) {
+            sites.retain(|&(site, _)| usable.contains(site));
+            sites.sort_unstable_by_key(|&(site, bound)| (bound.to_bits(), site));
+            for (site, bound) in sites {
+                if bound > self.shrunk(best.1) {
+                    break;
+                }
+                offer(site, &clients, &mut best);
+            }
+            return best.0.map(|site| (site, best.1));
+        }
         // A site is too dear if it is farther than this from a client of that weight.
         let reach = |limit: f64, weight: f64| self.shrunk((limit / weight).next_up().min(f64::MAX));
-        let least =
-            |hull: &Hull, client: u32| hull.span::<NORM>(self.clients.position(client)).least;
-        let cost = |site| group.iter().map(move |&(client, w)| w * self.distance(client, site));
+        let least = |hull: &Hull, client: &[f64]| hull.span::<NORM>(client).least;
         // The groups that look best go first, and lower the limit for the rest.
-        let mut groups: Vec<&Group> = self.sites.groups.iter().collect();
-        groups.sort_by_cached_key(|sites| least(&sites.hull, group[0].0).max(0.0).to_bits());
+        let (mut groups, mut work): (Vec<&Group>, _) = (self.sites.groups.iter().collect(), 0);
+        groups.sort_by_cached_key(|sites| least(&sites.hull, clients[0].0).max(0.0).to_bits());
         for sites in groups {
             work += 2 * self.span_work();
-            let is_far = |&(client, w): &(u32, f64)| least(&sites.hull, client) > reach(limit, w);
+            let is_far = |&(client, w): &(_, f64)| least(&sites.hull, client) > reach(best.1, w);
             if sites.cells.len() > 1 && clients.iter().any(is_far) {
                 continue;
             }
             'cells: for cell in &sites.cells {
                 let (mut left, mut rows) = ([u64::MAX; CELL_WORDS], Vec::new());
                 for (at, &(client, weight)) in clients.iter().enumerate() {
-                    let span = cell.block.hull.span::<NORM>(self.clients.position(client));
+                    let span = cell.block.hull.span::<NORM>(client);
                     work += self.span_work();
-                    if span.least <= reach(limit, weight) {
-                        let estimates = self.estimates(false, client, cell, &mut work);
-                        let near = up_to(&estimates, reach(limit, weight) + span.error);
-                        left = std::array::from_fn(|k| left[k] & near[k]);
-                        rows.push((estimates, span.error, weight));
+                    if span.least <= reach(best.1, weight) {
+                        work += cell.block.work(1);
+                        cell.block.estimate::<NORM>([client], |_, estimates| {
+                            let near = up_to(estimates, reach(best.1, weight) + span.error);
+                            left = std::array::from_fn(|k| left[k] & near[k]);
+                            rows.push((estimates.to_vec(), span.error, weight));
+                        });
                     }
                     if rows.len() == at || left == [0; CELL_WORDS] {
                         // The client that ruled out this cell is likely to rule out the next.
@@ -185,22 +298,24 @@ impl<const NORM: u8> Blocked<NORM> {
                     }
                 }
                 for at in members(left).filter(|&at| usable.contains(cell.points[at])) {
-                    if rows.iter().all(|(row, error, w)| row[at] <= reach(limit, *w) + error) {
-                        let cost = cost(cell.points[at]).fold(0.0, f64::max);
-                        work += 3 * self.span_work() * group.len();
-                        if cost < limit {
-                            (best, limit) = (Some((cell.points[at], cost)), cost);
-                        }
+                    if rows.iter().all(|(row, error, w)| row[at] <= reach(best.1, *w) + error) {
+                        offer(cell.points[at], &clients, &mut best);
                     }
                 }
             }
         }
         control.count(work);
-        best
+        best.0.map(|site| (site, best.1))
     }
 }
 
-vectorised! {
+wide! {
+    fn least(estimates: &[f32]) -> f32 {
+        f32::from_bits(estimates.iter().map(|x| x.to_bits()).fold(u32::MAX, u32::min))
+    }
+}
+
+wide! {
     fn keep_two_least(
         estimates: &[f32],
         slot: u32,

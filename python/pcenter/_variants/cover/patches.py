@@ -1,0 +1,76 @@
+"""The plain cover's heuristic for many centers: fix a radius, and save centers patch by patch."""
+
+from __future__ import annotations
+
+from ... import _native
+from ..._model.problem import Problem
+from ..._runtime.run import Run
+
+
+class PatchTuning:
+    least_centers: int = 100
+    """With fewer centers, one search over all of them does as well."""
+    most_clients: float = 2000
+    """With more clients to a center, the matrix of a patch is too slow to build."""
+    size: int = 50
+    """Centers in a patch, unless that is more than a quarter of them."""
+    spacing: float = 0.2
+    """Sites within this share of the radius from each other are near twins."""
+    near_sites: int = 4
+    """Sites that a patch draws from close to each of its centers."""
+    first_passes: float = 100
+    """Passes over a patch's matrix for each attempt to save a center, at first."""
+    growth: float = 1.3
+    """The passes grow by this factor whenever a radius proves too ambitious."""
+    first_stride: float = 0.16
+    """The share of the radius by which it first aims below a farthest-first start."""
+    stride: float = 0.004
+    """The share by which it aims below what the spare centers alone should reach."""
+    patience: float = 3
+    """A radius is given up if it would take more than so many further rounds."""
+
+
+class PatchSearch:
+    """Its centers cover the clients within a target radius, and may be more than p."""
+
+    def __init__(self, problem: Problem, run: Run, master: _native.Master, is_rough: bool) -> None:
+        self._problem, self._run, self._master = problem, run, master
+        self._known = master.radius
+        """The best radius as of its last step."""
+        self._target = self._below(PatchTuning.first_stride if is_rough else PatchTuning.stride)
+        self._passes, self._saved = PatchTuning.first_passes, 0.0
+        spacing = PatchTuning.spacing * self._target
+        self._patches = _native.Patches(
+            problem.native, master.best(), spacing, run.seed, run.control
+        )
+
+    @staticmethod
+    def suits(problem: Problem) -> bool:
+        p, num_clients = problem.free, problem.instance.shape[0]
+        is_sized = p >= PatchTuning.least_centers and num_clients <= PatchTuning.most_clients * p
+        return is_sized and problem.native.suits_patches
+
+    def _below(self, share: float) -> float:
+        return max((1 - share) * self._master.radius, self._run.bound)
+
+    def step(self) -> None:
+        """One round. The master hears of a better solution."""
+        problem, master, patches, p = self._problem, self._master, self._patches, self._problem.free
+        if master.radius < self._known and master.radius <= self._target:
+            patches.centers, self._target = master.best(), self._below(PatchTuning.stride)
+        self._target, before = max(self._target, self._run.bound), len(patches.centers)
+        effort = min(PatchTuning.size, p // 4 + 1), self._passes, PatchTuning.near_sites
+        unrepaired = patches.round(self._target, *effort, self._run.control)
+        count = len(patches.centers)
+        self._saved = (self._saved + max(before - count, 0)) / 2
+        if count <= p:
+            master.consider(problem.with_spare_centers(patches.centers, self._run.control))
+        if master.radius <= self._target or (count < p and unrepaired < (p - count) / 4):
+            # In the plane, the number of centers needed grows as the radius to the power -2.
+            lower = self._target * (min(count, p) / p) ** 0.5
+            self._target = (1 - PatchTuning.stride) * min(lower, master.radius)
+        elif not unrepaired and count - p > PatchTuning.patience * self._saved:
+            higher = self._target * (count / p) ** 0.25
+            self._target = min(higher, (self._target + master.radius) / 2)
+            self._passes *= PatchTuning.growth
+        self._known = master.radius
