@@ -23,7 +23,7 @@ def sparse(cells, unreachable=None):
 
 
 def assert_same_distances(instance, rng):
-    """Whole columns, and both questions at bounds that tie with a cost or are one bit above it."""
+    """Whole columns, and every question at bounds that tie with a cost or are one bit above it."""
     D, data = instance.to_matrix(), data_of(instance)
     clients, sites = map(np.arange, D.shape)
     for site in sites[:8]:
@@ -39,6 +39,10 @@ def assert_same_distances(instance, rng):
         for cost in rng.choice(np.append(costs[costs < math.inf], 0), 2).tolist():
             for bound in (cost, math.nextafter(cost, math.inf)):
                 assert np.array_equal(list(data.covering(clients, weights, bound)), costs < bound)
+                firsts = np.unique(np.append(0, rng.integers(len(D), size=len(D) // 3)))
+                sizes = np.diff(firsts, append=len(D))
+                found = list(data.covering_any(clients, weights, sizes, bound))
+                assert np.array_equal(found, np.logical_or.reduceat(costs < bound, firsts))
 
 
 @pytest.mark.parametrize("metric", PLAIN_METRICS)

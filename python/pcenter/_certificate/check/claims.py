@@ -38,7 +38,7 @@ def _backup_and_own_sites(data: Data, claim: Certificate) -> tuple[Positions, Po
     return none if claim._backup is None else claim._backup, own
 
 
-def _weights(data: Data, claim: Certificate) -> Floats:
+def weights_of(data: Data, claim: Certificate) -> Floats:
     return np.ones(data.shape[0]) if claim._weights is None else claim._weights
 
 
@@ -59,7 +59,7 @@ def check_radius(data: Data, claim: Certificate) -> None:
     backup, own = _backup_and_own_sites(data, claim)
     # Any rank beyond the last center is as far as the next, and each takes memory for all clients.
     ranks = np.where(np.isin(own, claim._centers), 0, backup.clip(max=len(centers)))
-    weights = _weights(data, claim)
+    weights = weights_of(data, claim)
     guess = claim._radius / float(weights.min()) if weights.all() else math.inf
     costs = weigh(data.nearest(claim._centers, ranks, guess), weights)
     radius = float(costs.max())
@@ -79,7 +79,7 @@ def rows_of(
     usable = np.ones(num_sites, bool)
     usable[claim._forbidden] = False
     clients = names[names < num_clients]
-    covers = data.covering(clients, _weights(data, claim)[clients], claim._refutation.bound)
+    covers = data.covering(clients, weights_of(data, claim)[clients], claim._refutation.bound)
     for name in names.tolist():
         site, coefficient = -1, 1
         if name >= num_clients:

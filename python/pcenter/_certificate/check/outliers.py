@@ -9,7 +9,6 @@ Either prices or a tree show that no plan manages that.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from ..._base.types import Positions
 from ..certificate import Certificate, Part, Partial, Refutation
 from ..data import Data
 from .allowance import Allowance, penalties
-from .claims import free_sites, rows_of
+from .claims import free_sites, rows_of, weights_of
 from .coverage import Coverage
 from .tree import SITE_COST, Live, Row, Slack, check_part
 
@@ -52,7 +51,7 @@ def check_partial_cover(data: Data, claim: Certificate, proof: Refutation) -> No
     for members, price, most in zip(unions, partial.prices.tolist(), costs, strict=True):
         if most is not None and price > most:
             raise CertificateError("a row's price exceeds its penalty")
-        loads[members] += price
+        loads[np.flatnonzero(members)] += price
     if prices_suffice(part, loads):
         return
     if not len(proof.sites) or not prices_suffice(part, loads[proof.sites]):
@@ -79,12 +78,14 @@ def prices_suffice(part: Part, loads: Positions) -> bool:
 def _unions(data: Data, claim: Certificate, part: Part) -> Iterator[Live]:
     """For each row, the usable sites in it."""
     assert part.partial is not None
-    singles = (members for members, *_ in rows_of(data, claim, part.clients))
-    for size in part.partial.sizes.tolist():
-        union = next(singles)
-        for members in islice(singles, size - 1):
-            union |= members
-        yield union
+    clients, bound = part.clients, claim._refutation.bound
+    for members in data.covering_any(
+        clients, weights_of(data, claim)[clients], part.partial.sizes, bound
+    ):
+        if members[claim._fixed].any():
+            raise CertificateError("a fixed site serves a client of a row below the bound")
+        members[claim._forbidden] = False
+        yield members
 
 
 def _kept_rows(data: Data, claim: Certificate, proof: Refutation) -> list[Row]:

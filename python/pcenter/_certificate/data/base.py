@@ -1,9 +1,10 @@
-"""The two questions that the checker asks of the data."""
+"""The questions that the checker asks of the data."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -25,12 +26,27 @@ class Data:
         """For each of these clients, the sites whose distance × its weight is below `bound`."""
         raise NotImplementedError
 
+    def covering_any(
+        self, clients: Positions, weights: Floats, sizes: Positions, bound: float
+    ) -> Iterator[Mask]:
+        """Likewise for any client of each group. The groups have these `sizes`, all above 0."""
+        return unions(self.covering(clients, weights, bound), sizes)
+
     def nearest(self, centers: Positions, ranks: Positions, guess: float) -> Floats:
         """From every client to the center that has its rank in nearness, counted from 0.
 
         It may save time if none exceeds `guess`. The answer is the same.
         """
         raise NotImplementedError
+
+
+def unions(masks: Iterator[Mask], sizes: Positions) -> Iterator[Mask]:
+    """Of so many `masks` in a row, each time."""
+    for size in sizes.tolist():
+        union = next(masks)
+        for mask in islice(masks, size - 1):
+            union |= mask
+        yield union
 
 
 def weigh(distances: Floats, weights: Floats | float) -> Floats:

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from ..._base.types import Floats, Positions
 from ..._instance import Instance
 from ..._instance.graph import GraphSource
-from .base import BLOCK_CELLS, Data, Least, Mask
-from .paths import Arcs
+from .base import BLOCK_CELLS, Data, Least, Mask, unions
+from .paths import Arcs, Roots
 
 
 class Graph(Data):
@@ -45,18 +45,32 @@ class Graph(Data):
         return np.fromiter(map(int, self._ticks), object) if self._shift else self._coarse
 
     def covering(self, clients: Positions, weights: Floats, bound: float) -> Iterator[Mask]:
+        return self._covering(self._source.clients[clients, None], weights, bound)
+
+    def covering_any(
+        self, clients: Positions, weights: Floats, sizes: Positions, bound: float
+    ) -> Iterator[Mask]:
+        """Of the clients in a group that share a weight, the nearest to a site decides."""
+        groups = np.arange(len(sizes)).repeat(sizes)
+        order = np.lexsort((weights, groups))
+        nodes, weights = self._source.clients[clients[order]], weights[order]
+        is_first = np.ones(len(nodes), bool)
+        is_first[1:] = (groups[1:] != groups[:-1]) | (weights[1:] != weights[:-1])
+        firsts = np.flatnonzero(is_first)
+        masks = self._covering(np.split(nodes, firsts)[1:], weights[firsts], bound)
+        return unions(masks, np.bincount(groups[firsts]))
+
+    def _covering(self, roots: Roots, weights: Floats, bound: float) -> Iterator[Mask]:
         limit_for = cache(lambda weight: self._least_ticks(weight, bound))
-        limits = list(map(limit_for, weights.tolist()))
-        nodes, sites = self._source.clients[clients], self._source.sites
+        limits, sites = list(map(limit_for, weights.tolist())), self._source.sites
         coarse = [-(-limit >> self._shift) for limit in limits]
         # Each arc of a path loses less than one coarse tick.
         loss = self._source.num_nodes if self._shift else 0
-        searches = self._searches(self._forward, self._coarse, nodes, coarse)
-        for node, limit, rough, labels in zip(nodes, limits, coarse, searches, strict=True):
-            reached = labels[sites]
-            members = reached < rough
-            if loss and (reached[members] >= rough - loss).any():
-                members = self._forward.search(self._exact, [[node]], [limit])[0][sites] < limit
+        searches = self._searches(self._forward, self._coarse, roots, coarse)
+        for nodes, limit, rough, labels in zip(roots, limits, coarse, searches, strict=True):
+            members = (labels < rough).take(sites)
+            if loss and (labels[sites[members]] >= rough - loss).any():
+                members = self._forward.search(self._exact, [nodes], [limit])[0][sites] < limit
             yield members
 
     def nearest(self, centers: Positions, ranks: Positions, guess: float) -> Floats:
@@ -66,7 +80,8 @@ class Graph(Data):
             return np.where(labels < self._beyond, self._lengths(labels), math.inf)
         for limit in sorted({self._least_ticks(1.0, guess * 1.001 + 1e-300), self._beyond}):
             least = Least(ranks)
-            for labels in self._searches(self._backward, self._exact, roots, [limit] * len(roots)):
+            limits = [limit] * len(roots)
+            for labels in self._searches(self._backward, self._exact, roots[:, None], limits):
                 reached = np.flatnonzero(labels[clients] < limit)
                 least.offer(self._lengths(labels[clients[reached]]), reached)
             if (distances := least.at_ranks()).max() < math.inf:
@@ -74,12 +89,12 @@ class Graph(Data):
         return distances
 
     def _searches(
-        self, arcs: Arcs, ticks: NDArray[Any], nodes: Positions, limits: list[int]
+        self, arcs: Arcs, ticks: NDArray[Any], roots: Roots, limits: list[int]
     ) -> Iterator[NDArray[Any]]:
         step = max(1, 2 * BLOCK_CELLS // self._source.num_nodes)
-        for first in range(0, len(nodes), step):
+        for first in range(0, len(roots), step):
             block = slice(first, first + step)
-            yield from arcs.search(ticks, nodes[block, None], limits[block])
+            yield from arcs.search(ticks, roots[block], limits[block])
 
     def _lengths(self, ticks: NDArray[Any]) -> Floats:
         return ticks.astype(np.float64) / self._per_unit

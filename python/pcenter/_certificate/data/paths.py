@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from ..._base.types import Positions
 
+Roots = Positions | list[Positions]
+"""For each of some searches, the nodes that it starts from."""
+
 
 class Arcs:
     """Those that leave each node."""
@@ -26,7 +29,7 @@ class Arcs:
         self._degrees = np.bincount(tails, minlength=num_nodes)
         self._ends = self._degrees.cumsum()
 
-    def search(self, lengths: NDArray[Any], roots: Any, limits: list[int]) -> NDArray[Any]:
+    def search(self, lengths: NDArray[Any], roots: Roots, limits: list[int]) -> NDArray[Any]:
         """For each row of `roots`, the distance from them to each node, or its limit if less.
 
         A label is always the length of a path. The search ends when no arc can lower any, and so
@@ -34,7 +37,9 @@ class Arcs:
         """
         size = len(self._degrees)
         labels = np.array(limits, lengths.dtype).repeat(size)
-        pending = (np.asarray(roots) + size * np.arange(len(limits))[:, None]).ravel()
+        pending = np.concatenate(
+            [row * size + nodes.astype(np.int64) for row, nodes in enumerate(roots)]
+        )
         labels[pending] = 0
         is_pending, claims = np.zeros(len(labels), bool), np.empty(len(labels), np.int64)
         sample = lengths[:: len(lengths) // 1000 + 1]

@@ -19,6 +19,7 @@ from .base import BLOCK_CELLS, Data, Least, Mask, weigh
 
 _SUMS = ("manhattan", "MAN_2D", "MAN_3D")
 _MAXIMA = ("chebyshev", "MAX_2D", "MAX_3D")
+_ON_GLOBE = ("great-circle", "GEO")
 _TO_NEAREST = ("EUC_2D", "EUC_3D", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D")
 # So many keys and their terms stay in the processor's cache.
 _CACHED_KEYS = 1 << 15
@@ -49,14 +50,29 @@ class Points(Data):
     def covering(self, clients: Positions, weights: Floats, bound: float) -> Iterator[Mask]:
         limits, origins = self._least_keys(weights, bound), self._clients[:, clients]
         if not self._has_estimates:
-            for origin, limit in zip(origins.T, limits, strict=True):
-                yield self._keys(origin, self._sites) < limit
+            yield from self._covering_in_slabs(origins, limits)
             return
         brackets = _brackets(origins, self._sites)
         for origin, limit, (low, high) in zip(origins.T, limits, brackets, strict=True):
             members = high < limit
             unsure = np.flatnonzero((low < limit) & ~members)
             members[unsure] = self._keys(origin, self._sites[:, unsure]) < limit
+            yield members
+
+    def _covering_in_slabs(self, origins: Floats, limits: Floats) -> Iterator[Mask]:
+        """A key is at least each of its terms, so sites that are far along one axis are skipped."""
+        axis = int(np.ptp(self._sites, axis=1).argmax())
+        order = np.argsort(self._sites[axis])
+        sites = self._sites.take(order, axis=1)
+        reach = limits if self._metric in _SUMS + _MAXIMA else np.sqrt(limits) * (1 + 1e-9)
+        if self._metric in _ON_GLOBE:
+            reach = np.where(limits > 2, math.inf, reach)
+        with np.errstate(over="ignore"):
+            firsts = sites[axis].searchsorted(np.nextafter(origins[axis] - reach, -math.inf))
+            ends = sites[axis].searchsorted(np.nextafter(origins[axis] + reach, math.inf), "right")
+        for origin, limit, first, end in zip(origins.T, limits, firsts, ends, strict=True):
+            members = np.zeros(len(order), bool)
+            members[order[first:end][self._keys(origin, sites[:, first:end]) < limit]] = True
             yield members
 
     def nearest(self, centers: Positions, ranks: Positions, guess: float) -> Floats:
@@ -78,7 +94,7 @@ class Points(Data):
         for first in range(0, len(keys), _CACHED_KEYS):
             block = slice(first, first + _CACHED_KEYS)
             self._add_terms(origin, others[:, block], keys[block])
-        if self._metric in ("great-circle", "GEO"):
+        if self._metric in _ON_GLOBE:
             # Past a quarter turn the chord hardly grows, so the antipode is measured from.
             far = np.flatnonzero(keys > 2)
             chords = np.zeros(len(far))
