@@ -128,7 +128,7 @@ def test_any_start_gives_true_verdicts_on_either_side_of_the_optimum(base):
         radius = np.where(is_too_much, np.take_along_axis(nearest, order, 0), 0).max(axis=0).min()
         for trial in (radius, math.nextafter(radius, 0)):
             question = _native.PartialCover(
-                problem.native, problem.allowance, p, np.arange(len(D)), None, trial, control
+                problem.native, problem.allowance, p, np.arange(len(D)), trial, control
             )
             if question.hopeless:
                 assert trial < radius
@@ -219,7 +219,7 @@ def test_the_tree_accepts_witnesses_that_need_no_site():
     control, instance = _native.Control(None, 1), pcenter.Instance.from_matrix([[0, 9], [9, 9]])
     problem = Problem(instance, 2, control, Conditions(fixed=np.array([0]), outliers=1.0))
     question = _native.PartialCover(
-        problem.native, problem.allowance, 1, np.arange(2), None, 1.0, control
+        problem.native, problem.allowance, 1, np.arange(2), 1.0, control
     )
     assert not question.hopeless
     tree = _native.PartialTree(question, 1.0, False, control)

@@ -101,7 +101,7 @@ def test_an_unfinished_milp_refutes_no_partial_cover():
         pcenter.Instance.from_matrix(1 - np.eye(3)), 2, run.control, Conditions(outliers=1.0)
     )
     question = _native.PartialCover(
-        problem.native, problem.allowance, 2, np.arange(3), None, 0.0, run.control
+        problem.native, problem.allowance, 2, np.arange(3), 0.0, run.control
     )
     assert highs.decide(question, 1, run) == (None, False)
 

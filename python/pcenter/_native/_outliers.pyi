@@ -29,7 +29,6 @@ class PartialCover:
         allowance: Allowance,
         p: int,
         clients: Positions,
-        factors: Floats | None,
         radius: float,
         control: Control,
     ) -> PartialCover: ...
@@ -44,11 +43,21 @@ class PartialCover:
         control: Control,
     ) -> PartialCover: ...
     @staticmethod
+    def sampled(
+        problem: Problem,
+        allowance: Allowance,
+        p: int,
+        sample: tuple[Positions, Floats],
+        sites: Positions,
+        radius: float,
+        control: Control,
+    ) -> PartialCover: ...
+    @staticmethod
     def coarse(
         problem: Problem,
         allowance: Allowance,
         p: int,
-        groups: list[Positions],
+        groups: tuple[Positions, Positions],
         radius: float,
         control: Control,
     ) -> PartialCover: ...
@@ -57,6 +66,8 @@ class PartialCover:
     ) -> Positions: ...
     @property
     def shape(self) -> tuple[int, int, int]: ...
+    @property
+    def num_words(self) -> int: ...
     @property
     def p(self) -> int: ...
     @property
@@ -72,6 +83,9 @@ class PartialCover:
     def anneal(
         self, start: Positions, work: int, seed: int, control: Control
     ) -> tuple[Positions, bool]: ...
+    def cool(
+        self, start: Positions, shares: tuple[float, float], work: int, seed: int, control: Control
+    ) -> Positions: ...
     def narrowed(self, columns: Positions, control: Control) -> PartialCover: ...
 
 @final
@@ -79,9 +93,7 @@ class PartialLagrangian:
     def __new__(
         cls, question: PartialCover, prices: Floats, fractions: Floats, worth: float
     ) -> PartialLagrangian: ...
-    def run(self, work: int, control: Control) -> None: ...
-    @property
-    def settled(self) -> bool: ...
+    def run(self, work: int, control: Control, measures: bool = False) -> None: ...
     @property
     def worth(self) -> float: ...
     @property

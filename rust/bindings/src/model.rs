@@ -93,6 +93,26 @@ impl Problem {
         Ok(to_trips(py, py.detach(|| self.inner.trips(clients.as_deref(), &centers, &control.0))))
     }
 
+    /// The distinct usable sites that are the cheapest for some of `clients`, and one such client
+    /// for each.
+    fn cheapest_sites<'py>(
+        &self,
+        clients: Positions<'py>,
+        control: &Control,
+    ) -> PyResult<(Array<'py, i64>, Array<'py, i64>)> {
+        let (py, clients) = (clients.py(), self.clients(&clients)?);
+        let pair = |&client: &u32| {
+            Some((self.inner.best_site(&[client], f64::INFINITY, &control.0)?.0, client))
+        };
+        let timely = clients.iter().take_while(|_| !control.0.stopped());
+        let mut pairs: Vec<(u32, u32)> = py.detach(|| timely.filter_map(pair).collect());
+        control.0.check().map_err(stopped)?;
+        pairs.sort_unstable();
+        pairs.dedup_by_key(|pair| pair.0);
+        let (sites, clients): (Vec<u32>, Vec<u32>) = pairs.into_iter().unzip();
+        Ok((to_positions(py, &sites), to_positions(py, &clients)))
+    }
+
     /// As `Distances.nearest`, but with what this problem's runs have cached.
     fn nearest<'py>(
         &self,

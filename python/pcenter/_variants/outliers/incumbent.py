@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,21 +14,15 @@ from ..._model.conditions import Reductions
 from ..._model.problem import Problem
 from ..._runtime.run import Run
 from ..._runtime.work import Work, steps
+from .cell_prices import CellPrices
+from .pools import PoolSearch
 from .separation import DualWitnesses
 from .witnesses import Witnesses
 
 
-class SampleTuning:
-    first_stride: float = 0.2
-    """The share of the radius by which the heuristic first aims lower."""
-    least_stride: float = 0.01
-    """The smallest share of the radius by which it aims lower."""
-    focus_cycle: int = 6
-    """Each failure draws the sample more from the farthest clients, in cycles of this length."""
+class IncumbentTuning:
     rest_ratio: float = 1.6
-    """After a cycle, the heuristic rests until the run's work has grown by this factor."""
-    search: float = 100
-    """Units of search on a sample."""
+    """After an epoch without gain, the heuristic rests until the work has grown by this factor."""
     most_unit: float = 4e6
     """Annealing touches little of a large question, so its unit has this limit."""
     most_widenings: int = 5
@@ -36,7 +31,7 @@ class SampleTuning:
 
 def unit_of(question: _native.PartialCover) -> float:
     height, _, size = question.shape
-    return min(2 * size + Work.row * (height + 1), SampleTuning.most_unit)
+    return min(2 * size + Work.row * (height + 1), IncumbentTuning.most_unit)
 
 
 class Incumbent:
@@ -51,47 +46,47 @@ class Incumbent:
         self.prover, self.hint, self.p = prover, 0.0, problem.free
         self.witnesses = Witnesses(problem, run)
         self.dual = DualWitnesses(self.witnesses)
+        self.cell_prices, self.pools = CellPrices(self.witnesses), PoolSearch(self.witnesses)
         self.centers, self.radius = start, math.inf
-        self._costs = np.full(problem.instance.shape[0], math.inf)
-        self._stride = SampleTuning.first_stride
-        self._failures = self._widened = 0
+        self._widened = 0
+        self._before_epoch = math.inf
+        """The radius before the heuristic's present epoch."""
         self._rest_until = 0.0
-        """After a cycle of failures the heuristic waits until the run has done this much work."""
+        """After an epoch without gain the heuristic waits until the run has done this much work."""
         with run.phase("start"):
             self.consider(start)
+            if self.witnesses.are_many:
+                with suppress(_native.Stopped):
+                    self.consider(self.pools.scattered())
 
     def consider(self, centers: Positions) -> None:
         """Complete and polish `centers`, and keep them if they are the best yet."""
         native, control = self.problem.native, self.run.control
         centers = self.problem.with_spare_centers(centers, control)
-        centers = self.allowance.recenter(native, centers, control)
-        _, costs = native.trips(centers, control)
-        radius = self.allowance.radius(costs)
+        if not self.witnesses.are_many:
+            centers = self.allowance.recenter(native, centers, control)
+        self._offer(centers, self.problem.radius(centers, control))
+
+    def _offer(self, centers: Positions, radius: float) -> None:
         if radius <= self.radius:
-            self.centers, self._costs, self.radius = centers, costs, radius
+            self.centers, self.radius = centers, radius
 
     @property
     def can_improve(self) -> bool:
         is_rested = self.run.work >= self._rest_until
-        return is_rested and not self.witnesses.complete and self.radius < math.inf
+        return is_rested and not self.witnesses.complete and 0 < self.radius < math.inf
 
     def improve(self) -> None:
-        """Search on a sample of the clients, which is cheap at any size."""
-        before = self.radius
-        radius = max(before * (1 - self._stride), self.run.bound)
-        focus = 2 + 2 * (self._failures % SampleTuning.focus_cycle)
-        question = self.witnesses.sample(self._costs, radius, focus)
-        work = SampleTuning.search * unit_of(question)
-        columns, _ = self.anneal(question, self.columns_of_incumbent(question), work)
-        self.consider(question.sites()[columns])
-        if self.radius > before * (1 - self._stride / 4):
-            self._stride = max(self._stride / 2, SampleTuning.least_stride)
-            self._failures += 1
-            if self._failures % SampleTuning.focus_cycle == 0:
-                self._stride = SampleTuning.first_stride
+        """Search on a sample of the clients and a pool of the sites, which is cheap at any size."""
+        hints = np.flatnonzero(self.cell_prices.fractions)
+        self._offer(*self.pools.step(self.centers, self.radius, hints))
+        if self.pools.is_between_epochs:
+            self.consider(self.centers)
+            if self.radius == self._before_epoch:
                 self._rest_until = (
-                    SampleTuning.rest_ratio * self.run.work + ScheduleTuning.trial_work
+                    IncumbentTuning.rest_ratio * self.run.work + ScheduleTuning.trial_work
                 )
+            self._before_epoch = self.radius
 
     def columns_of_incumbent(self, question: _native.PartialCover) -> Positions:
         native, control = self.problem.native, self.run.control
@@ -105,6 +100,6 @@ class Incumbent:
 
     def widens(self, lack: float, gap: float) -> bool:
         """Whether to ask again, after an LP with this `gap` whose answer other clients `lack`."""
-        widens = lack > gap and self._widened < SampleTuning.most_widenings
+        widens = lack > gap and self._widened < IncumbentTuning.most_widenings
         self._widened = widens * (self._widened + 1)
         return widens

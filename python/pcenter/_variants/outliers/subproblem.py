@@ -14,6 +14,7 @@ from ..._certificate import Part, Partial, Refutation
 from ..._engine import Outcome, RecordedSteps, branch, chance_by_progress
 from ..._engine.strides import DualTuning
 from ..._engine.trees import TreeTuning
+from ..._model.problem import Problem
 from ..._runtime.work import steps
 from . import highs
 from .incumbent import Incumbent, unit_of
@@ -213,26 +214,39 @@ class PartialSubproblem:
 
     def next_radius(self) -> float:
         outliers, control = self._outliers, self._run.control
+        if self._witnesses.are_many:
+            # A search from each of so many clients would take longer than the question did.
+            return math.nextafter(self.radius, math.inf)
         native = outliers.problem.native
         return native.next_cost(self._clients, self.radius, outliers.radius, control)
 
     def proof(self, bound: float) -> Refutation | None:
         if not self._run.certify:
             return None
-        question, lp, tree = self._question, self._lp, self._tree
-        sizes, clients = question.clients()
-        sites, rate, prices, walk = NO_SITES, 0, None, None
-        if question.hopeless:
-            sizes = clients = NO_SITES
-        elif lp is not None and (priced := lp.proof()) is not None:
-            rate, prices = priced
-            used = prices > 0
-            if question.shape[1] < len(self._outliers.problem.usable()):
-                sites = question.sites()
-            clients, sizes, prices = clients[used.repeat(sizes)], sizes[used], prices[used]
-        elif tree is not None and (recorded := tree.take_proof()) is not None:
-            sites, rate, walk = question.sites(), tree.rate, RecordedSteps(recorded)
-        else:
-            return None
-        partial = Partial(sizes, question.stranded(), rate, prices)
-        return Refutation(bound, sites, [Part(clients, question.p + 1, walk or [], partial)])
+        return refutation(self._outliers.problem, bound, self._question, self._lp, self._tree)
+
+
+def refutation(
+    problem: Problem,
+    bound: float,
+    question: _native.PartialCover,
+    lp: _native.PartialLagrangian | None,
+    tree: _native.PartialTree | None = None,
+) -> Refutation | None:
+    """Why the question has no answer, for a certificate."""
+    sizes, clients = question.clients()
+    sites, rate, prices, walk = NO_SITES, 0, None, None
+    if question.hopeless:
+        sizes = clients = NO_SITES
+    elif lp is not None and (priced := lp.proof()) is not None:
+        rate, prices = priced
+        used = prices > 0
+        if question.shape[1] < len(problem.usable()):
+            sites = question.sites()
+        clients, sizes, prices = clients[used.repeat(sizes)], sizes[used], prices[used]
+    elif tree is not None and (recorded := tree.take_proof()) is not None:
+        sites, rate, walk = question.sites(), tree.rate, RecordedSteps(recorded)
+    else:
+        return None
+    partial = Partial(sizes, question.stranded(), rate, prices)
+    return Refutation(bound, sites, [Part(clients, question.p + 1, walk or [], partial)])

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from ... import _native
@@ -12,6 +10,7 @@ from ..._engine.separation import SeparationTuning
 from ..._model.problem import Problem
 from ..._runtime.run import Run
 from ..._runtime.work import Work
+from .cells import Cells
 
 
 class PartialWitnessTuning:
@@ -25,16 +24,14 @@ class PartialWitnessTuning:
     """Groups are refined up to this many pairs, which memory allows."""
     most_reduced_witnesses: int = 4000
     """With more witnesses, few sites are dominated, and finding them does not pay."""
-    sampled_pairs: int = 1 << 27
-    """The most pairs in the heuristic's sample."""
     marginal_witnesses: float = 0.15
     """A candidate that fails adds at least this share of the clients that it was found for."""
-    sample: int = 1000
-    """Clients in the heuristic's sample, whatever p is."""
-    sample_per_center: int = 20
-    """Further clients in the sample for each center."""
-    least_interest: float = 0.003
-    """How likely the nearest client is to be drawn, against one at the radius."""
+    many_outliers: float = 1500
+    """From this many clients in the allowance, the LP goes by cells, and exact questions wait."""
+    wait_per_pair: float = 40
+    """They wait for this many steps for each pair of such a client and a site."""
+    wait_per_client: float = 2e5
+    """And for this many more for each such client."""
 
 
 class Witnesses:
@@ -54,6 +51,17 @@ class Witnesses:
         if clients * self.num_sites <= PartialWitnessTuning.few_pairs:
             self.others[:] = False
         self.clients = np.flatnonzero(~self.others & (self.shares > 0))
+        self.cells = Cells(problem, run, self.shares, self.rng)
+        self._left_out = len(self.cells.clients) / max(self.shares.sum(), 1)
+        """How many clients of the mean demand make the allowance."""
+        self.are_many = not self.complete and self._left_out >= PartialWitnessTuning.many_outliers
+
+    @property
+    def must_wait(self) -> bool:
+        """Whether an exact question would take too much of the work so far."""
+        tuning = PartialWitnessTuning
+        wait = self._left_out * (tuning.wait_per_client + tuning.wait_per_pair * self.num_sites)
+        return self.are_many and self.run.work < wait
 
     @property
     def complete(self) -> bool:
@@ -96,34 +104,20 @@ class Witnesses:
         allowance = self._allowance
         if not self.are_grouped(clients):
             if not for_bound and len(clients) <= PartialWitnessTuning.most_reduced_witnesses:
-                return _native.PartialCover(native, allowance, p, clients, None, radius, control)
+                return _native.PartialCover(native, allowance, p, clients, radius, control)
             sites = self.problem.usable()
             return _native.PartialCover.among(native, allowance, p, clients, sites, radius, control)
-        seeds = self.rng.choice(clients, max(self.pairs // self.num_sites, 1), replace=False)
-        landmarks = np.unique(self._nearest_site[seeds])
-        slots = native.nearest(landmarks, control)[0][clients]
-        order = np.argsort(slots, kind="stable")
-        groups = np.split(clients[order], np.flatnonzero(np.diff(slots[order])) + 1)
-        return _native.PartialCover.coarse(native, allowance, p, groups, radius, control)
+        shares = np.zeros(len(self.shares))
+        shares[clients] = self.shares[clients]
+        cells = Cells(self.problem, self.run, shares, self.rng)
+        cells.divide(max(self.pairs // self.num_sites, 1))
+        question = self.ask_groups(cells.clients, np.bincount(cells.cells), radius)
+        return question if for_bound else question.narrowed(np.arange(question.shape[1]), control)
 
-    @cached_property
-    def _nearest_site(self) -> Positions:
-        sites = np.arange(self.num_sites)
-        return np.maximum(self.problem.native.nearest(sites, self.run.control)[0], 0)
-
-    def sample(self, costs: Floats, radius: float, focus: float) -> _native.PartialCover:
-        """A question about a sample that stands for all clients. It proves nothing.
-
-        Clients that cost much now are the likelier to be drawn, the more so with a high `focus`.
-        """
-        size = (
-            PartialWitnessTuning.sample + PartialWitnessTuning.sample_per_center * self.problem.free
-        )
-        size = min(size, max(PartialWitnessTuning.sampled_pairs // self.num_sites, 100))
-        nearness = np.divide(costs, radius, out=np.ones(len(costs)), where=costs < radius)
-        interest = self.shares * (PartialWitnessTuning.least_interest + nearness**focus)
-        chances = np.minimum(size * interest / interest.sum(), 1)
-        clients = np.flatnonzero(self.rng.random(len(chances)) < chances)
-        native, p, factors = self.problem.native, self.problem.free, 1 / chances[clients]
-        control = self.run.control
-        return _native.PartialCover(native, self._allowance, p, clients, factors, radius, control)
+    def ask_groups(
+        self, clients: Positions, sizes: Positions, radius: float
+    ) -> _native.PartialCover:
+        """Likewise about `clients` in groups of these `sizes`."""
+        native, p, control = self.problem.native, self.problem.free, self.run.control
+        groups = clients, sizes[sizes > 0]
+        return _native.PartialCover.coarse(native, self._allowance, p, groups, radius, control)

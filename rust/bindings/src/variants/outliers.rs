@@ -88,17 +88,35 @@ impl PartialCover {
         allowance: &Allowance,
         p: usize,
         clients: Positions<'_>,
-        factors: Option<Floats<'_>>,
         radius: f64,
         control: &Control,
     ) -> PyResult<Self> {
         let (py, clients) = (clients.py(), problem.clients(&clients)?);
-        let factors = factors.map(|factors| floats(&factors, clients.len())).transpose()?;
-        let (problem, allowance, factors) = (&problem.inner, &allowance.0, factors.as_deref());
+        let (problem, allowance) = (&problem.inner, &allowance.0);
         py.detach(|| {
-            outliers::PartialCover::new(
-                problem, allowance, p, &clients, factors, radius, &control.0,
-            )
+            outliers::PartialCover::new(problem, allowance, p, &clients, radius, &control.0)
+        })
+        .map(Self)
+        .map_err(stopped)
+    }
+
+    #[staticmethod]
+    fn sampled(
+        problem: &Problem,
+        allowance: &Allowance,
+        p: usize,
+        sample: (Positions<'_>, Floats<'_>),
+        sites: Positions<'_>,
+        radius: f64,
+        control: &Control,
+    ) -> PyResult<Self> {
+        let (py, clients, sites) =
+            (sites.py(), problem.clients(&sample.0)?, problem.sites(&sites)?);
+        let factors = floats(&sample.1, clients.len())?;
+        let sample: Vec<(u32, f64)> = clients.into_iter().zip(factors).collect();
+        let (problem, allowance, pairs) = (&problem.inner, &allowance.0, (&sample[..], &sites[..]));
+        py.detach(|| {
+            outliers::PartialCover::sampled(problem, allowance, p, pairs, radius, &control.0)
         })
         .map(Self)
         .map_err(stopped)
@@ -124,20 +142,22 @@ impl PartialCover {
         .map_err(stopped)
     }
 
+    /// `groups` are the clients, group after group, and the size of each.
     #[staticmethod]
     fn coarse(
-        py: Python<'_>,
         problem: &Problem,
         allowance: &Allowance,
         p: usize,
-        groups: Vec<Positions<'_>>,
+        groups: (Positions<'_>, Positions<'_>),
         radius: f64,
         control: &Control,
     ) -> PyResult<Self> {
-        let groups =
-            groups.iter().map(|group| problem.clients(group)).collect::<PyResult<Vec<_>>>()?;
-        let groups: Vec<&[u32]> =
-            groups.iter().map(Vec::as_slice).filter(|group| !group.is_empty()).collect();
+        let (py, clients) = (groups.0.py(), problem.clients(&groups.0)?);
+        let mut rest = &clients[..];
+        let group = |size| rest.split_off(..size as usize);
+        let groups: Option<Vec<&[u32]>> =
+            positions(&groups.1, clients.len() + 1)?.into_iter().map(group).collect();
+        let groups = groups.ok_or_else(|| PyValueError::new_err("too few clients"))?;
         let (problem, allowance) = (&problem.inner, &allowance.0);
         py.detach(|| {
             outliers::PartialCover::coarse(problem, allowance, p, &groups, radius, &control.0)
@@ -163,6 +183,11 @@ impl PartialCover {
     fn shape(&self) -> (usize, usize, usize) {
         let entries = self.0.rows.counts().iter().map(|&count| count as usize).sum();
         (self.0.rows.len(), self.0.sites.len(), entries)
+    }
+
+    #[getter]
+    fn num_words(&self) -> usize {
+        self.0.rows.num_words()
     }
 
     #[getter]
@@ -219,6 +244,19 @@ impl PartialCover {
         found.map(|(columns, fits)| (to_positions(py, &columns), fits)).map_err(stopped)
     }
 
+    fn cool<'py>(
+        &self,
+        start: Positions<'py>,
+        shares: (f64, f64),
+        work: usize,
+        seed: u64,
+        control: &Control,
+    ) -> PyResult<Array<'py, i64>> {
+        let (py, start) = (start.py(), self.checked(&start)?);
+        let found = py.detach(|| outliers::cool(&self.0, &start, shares, work, seed, &control.0));
+        found.map(|columns| to_positions(py, &columns)).map_err(stopped)
+    }
+
     fn narrowed(&self, columns: Positions<'_>, control: &Control) -> PyResult<Self> {
         let (py, columns) = (columns.py(), self.checked(&columns)?);
         py.detach(|| self.0.narrowed(&columns, &control.0)).map(Self).map_err(stopped)
@@ -249,13 +287,9 @@ impl PartialLagrangian {
         Ok(Self { inner: outliers::PartialAscent::new(asked, prices, fractions, worth), question })
     }
 
-    fn run(&mut self, py: Python<'_>, work: usize, control: &Control) {
-        py.detach(|| self.inner.run(&self.question.get().0, work, &control.0));
-    }
-
-    #[getter]
-    fn settled(&self) -> bool {
-        self.inner.settled()
+    #[pyo3(signature = (work, control, measures = false))]
+    fn run(&mut self, py: Python<'_>, work: usize, control: &Control, measures: bool) {
+        py.detach(|| self.inner.run(&self.question.get().0, work, measures, &control.0));
     }
 
     #[getter]

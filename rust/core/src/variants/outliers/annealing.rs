@@ -36,9 +36,8 @@ pub fn anneal(
     let ends = control.map(0..chains as u64, work / 8, |number| {
         let mut swaps = PartialSwaps::new(question, &start[..start.len().min(question.p)]);
         let mut rng = fastrand::Rng::with_seed(seed.wrapping_add(number));
-        let best = chain(&mut swaps, &mut rng, |swaps| {
-            swaps.work > work || is_found.load(Relaxed) || control.stopped()
-        });
+        let is_over = || is_found.load(Relaxed) || control.stopped();
+        let best = chain(&mut swaps, &mut rng, Heat::Cycles, work, is_over);
         is_found.fetch_or(best.0 <= question.allowance.limit(), Relaxed);
         control.count(swaps.work);
         best
@@ -51,13 +50,25 @@ pub fn anneal(
     Ok((columns, fits && !question.hopeless))
 }
 
-/// The least demand lost, and the columns that lose it.
-fn chain(
+/// How the temperature of a chain changes.
+#[derive(Clone, Copy)]
+pub(super) enum Heat {
+    /// Short coolings from random heights, until the question is answered.
+    Cycles,
+    /// One cooling over all the work, to lose as little as possible. These are amounts of demand.
+    Falling { hot: f64, cold: f64 },
+}
+
+/// The least demand lost until `swaps` has done that much `work`, and the columns that lose it.
+pub(super) fn chain(
     swaps: &mut PartialSwaps,
     rng: &mut fastrand::Rng,
-    is_over: impl Fn(&PartialSwaps) -> bool,
+    heat: Heat,
+    work: usize,
+    is_over: impl Fn() -> bool,
 ) -> (u128, Vec<u32>) {
-    let (p, limit) = (swaps.question.p, swaps.question.allowance.limit());
+    let p = swaps.question.p;
+    let limit = if matches!(heat, Heat::Cycles) { swaps.question.allowance.limit() } else { 0 };
     while swaps.open.len() < p && swaps.lost > limit {
         let row = swaps.random_uncovered(rng);
         let column = swaps.best_addition(row);
@@ -67,12 +78,15 @@ fn chain(
     let cold = COLD * swaps.mean_weight();
     let most_raise = 16.0 * TOTAL_WEIGHT / (RAISES * p + 1) as f64;
     let mut raises = VecDeque::new();
-    let (mut temperature, mut cooling) = (cold, 0.5);
+    let (mut temperature, mut cooling, begun) = (cold, 0.5, swaps.work);
     for step in 0u64.. {
-        if p == 0 || best.0 <= limit || (step % 16 == 0 && is_over(swaps)) {
+        if p == 0 || best.0 <= limit || (step % 16 == 0 && (swaps.work > work || is_over())) {
             break;
         }
-        if temperature < cold {
+        if let Heat::Falling { hot, cold } = heat {
+            let done = (swaps.work - begun) as f64 / work.saturating_sub(begun).max(1) as f64;
+            (temperature, cooling) = (swaps.weight_of(1) * hot * (cold / hot).powf(done), 1.0);
+        } else if temperature < cold {
             // Hot enough, at times, to move a center to another region.
             let hot = cold * (1.0 + HOT * swaps.weight_of(best.0) / cold).powf(rng.f64());
             let steps = (COOLING_STEPS * p) as f64;

@@ -7,6 +7,8 @@
 //! The sweeps see only a *core*: the columns that are nearly tight, and the rows that are not well
 //! covered. It is chosen anew in each round, from the whole matrix.
 
+use std::ops::Range;
+
 use super::{PartialCover, Prices};
 use crate::base::bits::{BYTE_MASKS, BitRows, BitSet, ones};
 use crate::base::control::Control;
@@ -47,6 +49,7 @@ pub struct PartialAscent {
     tolerance: f32,
     /// Whether the ceiling has all but stopped moving.
     is_steady: bool,
+    rng: fastrand::Rng,
     /// Set once the question is refuted.
     pub proof: Option<Prices>,
 }
@@ -92,24 +95,29 @@ impl PartialAscent {
             least_gap: f32::NEG_INFINITY,
             tolerance: TOLERANCE * question.p.max(1) as f32,
             is_steady: false,
+            rng: fastrand::Rng::with_seed(0),
             proof: None,
         }
     }
 
-    /// Whether more work cannot tell more about whether the LP refutes the question.
-    pub fn settled(&self) -> bool {
+    /// Whether more work cannot tell more about whether the LP refutes the question, or if it
+    /// `measures`, roughly by how much.
+    fn settled(&self, measures: bool) -> bool {
         let doubt = self.gap - self.least_gap;
-        self.proof.is_some() || (self.is_steady && doubt < self.least_gap.max(self.tolerance))
+        match self.proof {
+            Some(_) => !measures || (self.is_steady && doubt < self.tolerance.max(-self.gap)),
+            None => self.is_steady && doubt < self.least_gap.max(self.tolerance),
+        }
     }
 
-    /// Works for about `work` steps, or until it has [`Self::settled`].
-    pub fn run(&mut self, question: &PartialCover, work: usize, control: &Control) {
+    /// Works for about `work` steps, or until it has settled.
+    pub fn run(&mut self, question: &PartialCover, work: usize, measures: bool, control: &Control) {
         let mut spent = 0;
-        while spent <= work && !self.settled() && !control.stopped() {
-            let words = load_columns(&question.rows, &self.prices, &mut self.loads);
-            let core = self.sift(question);
-            self.check(question, &core);
-            if !self.settled() {
+        while spent <= work && !self.settled(measures) && !control.stopped() {
+            let words = load_columns(&question.rows, &self.prices, &mut self.loads, control);
+            let core = self.sift(question, control);
+            self.check(question, &core, control);
+            if !self.settled(measures) {
                 self.ascend(&core, question.p, control);
             }
             let pass = core.entries.items().len() + 8 * core.rows.len() + 2 * core.columns.len();
@@ -121,7 +129,7 @@ impl PartialAscent {
     }
 
     /// The open columns, those with the highest loads, and each row's highest.
-    fn sift(&self, question: &PartialCover) -> Core {
+    fn sift(&mut self, question: &PartialCover, control: &Control) -> Core {
         let (rows, width) = (&question.rows, self.loads.len());
         let mut ranked = self.loads.clone();
         let mut least = |count: usize| match count < width {
@@ -139,16 +147,22 @@ impl PartialAscent {
         let near = set(&|at| self.loads[at] > near);
         let mut chosen = set(&|at| self.fractions[at] > 0.0 || self.loads[at] > high);
 
-        let mut active = Vec::new();
-        for (row, &price) in self.prices.iter().enumerate() {
-            let covered: f32 = within(rows, row, &open).map(|at| self.fractions[at as usize]).sum();
-            if price > 0.0 || covered < IDLE_COVER {
-                active.push(row as u32);
+        let work = 10 * rows.num_words();
+        let parts = control.map(ranges(rows.len(), control), work, |range| {
+            let covered = |row| within(rows, row, &open).map(|at| self.fractions[at as usize]);
+            let is_active =
+                |&row: &usize| self.prices[row] > 0.0 || covered(row).sum::<f32>() < IDLE_COVER;
+            let with_best = |row: usize| {
                 let load = |&at: &u32| self.loads[at as usize].to_bits();
                 let best = within(rows, row, &near).max_by_key(load);
-                chosen.insert(best.or_else(|| rows.members(row).max_by_key(load)).unwrap_or(0));
-            }
-        }
+                (row as u32, best.or_else(|| rows.members(row).max_by_key(load)).unwrap_or(0))
+            };
+            range.filter(is_active).map(with_best).collect::<Vec<_>>()
+        });
+        let (mut active, best): (Vec<u32>, Vec<u32>) = parts.into_iter().flatten().unzip();
+        best.into_iter().for_each(|column| _ = chosen.insert(column));
+        // Sweeps that go from neighbour to neighbour set off waves in the prices.
+        self.rng.shuffle(&mut active);
         let (columns, mut position) = (chosen.iter().collect::<Vec<u32>>(), vec![0; width]);
         (0..).zip(&columns).for_each(|(at, &column)| position[column as usize] = at);
         let mut entries = Lists::with_capacity(active.len(), 0);
@@ -159,14 +173,14 @@ impl PartialAscent {
     }
 
     /// Repairs a copy of the prices to get a bound, and judges the fractions.
-    fn check(&mut self, question: &PartialCover, core: &Core) {
+    fn check(&mut self, question: &PartialCover, core: &Core, control: &Control) {
         let room = if question.allowance.limit() == 0 { 0.0 } else { self.allowance_price };
         let (mut prices, mut loads) = (self.prices.clone(), core.pick(&self.loads));
         let room_in = |_, columns: &[u32], loads: &[f32]| 1.0 - largest(loads, columns);
         repair(|| core.iter(), &mut prices, &mut loads, |row| self.most_price(row), room_in);
         // Raised prices may overload a column outside the core.
         loads.resize(self.loads.len(), 0.0);
-        load_columns(&question.rows, &prices, &mut loads);
+        load_columns(&question.rows, &prices, &mut loads, control);
         for (prices, mut loads) in [(&prices, loads), (&self.prices, self.loads.clone())] {
             if question.p < loads.len() {
                 loads.select_nth_unstable_by(question.p, |a, b| b.total_cmp(a));
@@ -244,11 +258,34 @@ fn within<'a>(rows: &'a BitRows, row: usize, set: &'a BitSet) -> impl Iterator<I
     })
 }
 
+/// One part of `0..len` for each thread.
+fn ranges(len: usize, control: &Control) -> impl Iterator<Item = Range<usize>> {
+    let threads = control.threads();
+    (0..threads).map(move |part| part * len / threads..(part + 1) * len / threads)
+}
+
+/// Writes each column's load, and returns the number of words that took.
+fn load_columns(rows: &BitRows, prices: &[f32], loads: &mut [f32], control: &Control) -> usize {
+    let work = 8 * rows.num_words();
+    let parts = match control.pool_for(work) {
+        Some(_) => {
+            control.map(ranges(rows.len(), control), work, |part| add_up(rows, prices, part))
+        }
+        None => vec![add_up(rows, prices, 0..rows.len())],
+    };
+    loads.fill(0.0);
+    for (blocks, _) in &parts {
+        loads.iter_mut().zip(blocks.as_flattened().as_flattened()).for_each(|(sum, x)| *sum += x);
+    }
+    parts.iter().map(|part| part.1).sum()
+}
+
 vectorised! {
-    /// Writes each column's load, and returns the number of words that took.
-    fn load_columns(rows: &BitRows, prices: &[f32], loads: &mut [f32]) -> usize {
-        let (mut blocks, mut words) = (vec![[[0.0f32; 8]; 8]; loads.len().div_ceil(64)], 0);
-        for (row, &price) in prices.iter().enumerate().filter(|&(_, &price)| price > 0.0) {
+    /// The loads from some of the rows, in blocks of 64, and the number of words that took.
+    fn add_up(rows: &BitRows, prices: &[f32], part: Range<usize>) -> (Vec<[[f32; 8]; 8]>, usize) {
+        let (mut blocks, mut words) = (vec![[[0.0f32; 8]; 8]; rows.width().div_ceil(64)], 0);
+        for row in part.filter(|&row| prices[row] > 0.0) {
+            let price = prices[row];
             words += rows.row(row).len();
             for word in rows.row(row) {
                 let block = &mut blocks[word.at as usize];
@@ -259,8 +296,6 @@ vectorised! {
                 }
             }
         }
-        let len = loads.len();
-        loads.copy_from_slice(&blocks.as_flattened().as_flattened()[..len]);
-        words
+        (blocks, words)
     }
 }

@@ -4,13 +4,12 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
-
 use super::Allowance;
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
 use crate::base::lists::Lists;
 use crate::covering::dominance::maximal_rows;
+use crate::distances::Unions;
 use crate::model::problem::Problem;
 
 /// The covering question at one radius. Rows are groups of clients, and columns are sites.
@@ -48,28 +47,17 @@ impl Groups {
 }
 
 impl PartialCover {
-    /// Asks about `clients`. With `factors`, each stands for that many times its demand, which
-    /// estimates the question for all clients from a sample and proves nothing.
+    /// Asks about `clients`, and the usable sites that are not dominated.
     pub fn new(
         problem: &Problem,
         allowance: &Allowance,
         p: usize,
         clients: &[u32],
-        factors: Option<&[f64]>,
         radius: f64,
         control: &Control,
     ) -> Result<Self, Stopped> {
         let (unserved, coverage) = problem.maximal_coverage(clients, radius, control)?;
-        let mut groups = Groups::of_one(&unserved, allowance);
-        if let Some(factors) = factors {
-            const FINENESS: u128 = 16;
-            let factor: FxHashMap<u32, f64> =
-                clients.iter().copied().zip(factors.iter().copied()).collect();
-            let units = unserved.iter().map(|client| {
-                ((allowance.units(*client) * FINENESS) as f64 * factor[client]) as u128
-            });
-            groups.allowance = Allowance::of(units, (allowance.limit() + 1) * FINENESS - 1);
-        }
+        let groups = Groups::of_one(&unserved, allowance);
         Self::undominated(p, &coverage.sites, &groups, &coverage.balls, control)
     }
 
@@ -85,10 +73,45 @@ impl PartialCover {
     ) -> Result<Self, Stopped> {
         let unserved = problem.unserved(clients, radius);
         let rows = problem.coverage(&unserved, &sites, radius, control)?;
-        Ok(Self::merged(p, sites, &Groups::of_one(&unserved, allowance), &rows, control))
+        let Groups { clients, allowance } = Groups::of_one(&unserved, allowance);
+        Ok(Self::merged(p, sites, (&clients, &allowance), &rows, control))
     }
 
-    /// Asks about groups of clients, where one row for each client would be too many.
+    /// Asks about a `sample` of clients, each with a factor on its demand, and some usable `sites`.
+    /// It estimates the question for all clients, and proves nothing.
+    ///
+    /// If neighbouring clients stand side by side in the sample, so do the columns.
+    pub fn sampled(
+        problem: &Problem,
+        allowance: &Allowance,
+        p: usize,
+        (sample, sites): (&[(u32, f64)], &[u32]),
+        radius: f64,
+        control: &Control,
+    ) -> Result<Self, Stopped> {
+        const FINENESS: u128 = 16;
+        let unserved = sample.iter().filter(|&&(client, _)| problem.fixed_cost(client) > radius);
+        let clients: Vec<u32> = unserved.clone().map(|&(client, _)| client).collect();
+        let units = unserved.map(|&(client, factor)| {
+            ((allowance.units(client) * FINENESS) as f64 * factor) as u128
+        });
+        let estimate = Allowance::of(units, (allowance.limit() + 1) * FINENESS - 1);
+        let all: Vec<u32> = (0..clients.len() as u32).collect();
+        let rows = problem.coverage(&clients, sites, radius, control)?;
+        let columns = rows.transpose_in_parallel(&all, control)?;
+        let mut order: Vec<u32> = (0..sites.len() as u32).collect();
+        order.sort_by_cached_key(|&column| {
+            let words = columns.row(column as usize);
+            words.get(words.len() / 2).map(|word| word.at)
+        });
+        let rows = columns.transpose_in_parallel(&order, control)?;
+        let sites = order.iter().map(|&column| sites[column as usize]).collect();
+        let members = Groups::of_one(&clients, allowance).clients;
+        Ok(Self::merged(p, sites, (&members, &estimate), &rows, control))
+    }
+
+    /// Asks about groups of clients and all usable sites, where a row for each client would be too
+    /// many. No client is in two groups.
     ///
     /// A group counts as covered once any member is. That can only lower the demand left out, so
     /// a "no" holds for the clients themselves, though a "yes" need not.
@@ -100,39 +123,43 @@ impl PartialCover {
         radius: f64,
         control: &Control,
     ) -> Result<Self, Stopped> {
-        let service = problem.service(radius);
-        let work = groups.len() * problem.num_sites();
-        let unions = control.map(groups, work, |group| {
-            let (mut union, unserved) =
-                (BitSet::empty(problem.num_sites()), problem.unserved(group, radius));
-            for &client in &unserved {
-                control.check()?;
-                service.sites(client, control, |site, _| _ = union.insert(site));
-            }
-            let mut row = BitRows::new(problem.num_sites());
-            let words = union.words().iter().zip(problem.usable().words());
-            row.push_words(words.map(|(near, usable)| near & usable));
-            Ok((row, unserved))
-        });
-        let (mut rows, mut clients) = (BitRows::new(problem.num_sites()), Lists::default());
-        for union in unions {
-            let (row, unserved) = union?;
-            rows.append(&row);
-            clients.push_slice(&unserved);
-        }
-        let sites: Vec<u32> = (0..problem.num_sites() as u32).collect();
+        let mut clients = Lists::default();
+        groups.iter().for_each(|group| clients.push(problem.unserved(group, radius)));
+        let Unions { sites, rows } = problem.unions(clients.iter(), radius, control)?;
         let units = clients.iter().map(|group| group.iter().map(|&c| allowance.units(c)).sum());
-        let groups = Groups { allowance: Allowance::of(units, allowance.limit()), clients };
-        Self::undominated(p, &sites, &groups, &rows.transpose(), control)
+        let allowance = Allowance::of(units, allowance.limit());
+        Ok(Self::merged(p, sites, (&clients, &allowance), &rows, control))
     }
 
-    /// The same rows with only these columns, for search. It proves nothing.
+    /// What p of these `columns` can add to the `others`, which stay open. It proves nothing.
+    pub(super) fn patch(
+        &self,
+        p: usize,
+        columns: &[u32],
+        others: &[u32],
+        control: &Control,
+    ) -> Self {
+        let (rows, mut units) = (self.columns().transpose_rows(columns), vec![0; self.rows.len()]);
+        for row in self.left_out(others) {
+            if !rows.row(row as usize).is_empty() {
+                units[row as usize] = self.allowance.units(row);
+            }
+        }
+        control.count(30 * (rows.len() + rows.num_words()));
+        let sites = columns.iter().map(|&column| self.sites[column as usize]).collect();
+        let allowance = Allowance::of(units, self.allowance.limit());
+        Self::merged(p, sites, (&self.clients, &allowance), &rows, control)
+    }
+
+    /// The same rows with those of these columns that are not dominated. It proves nothing unless
+    /// all columns are given.
     pub fn narrowed(&self, kept: &[u32], control: &Control) -> Result<Self, Stopped> {
         let sites: Vec<u32> = kept.iter().map(|&column| self.sites[column as usize]).collect();
         let groups = Groups { clients: self.clients.clone(), allowance: self.allowance.clone() };
         let mut narrowed =
             Self::undominated(self.p, &sites, &groups, &self.columns().select(kept), control)?;
         narrowed.hopeless |= self.hopeless;
+        narrowed.stranded.extend(&self.stranded);
         Ok(narrowed)
     }
 
@@ -147,7 +174,7 @@ impl PartialCover {
         let kept = maximal_rows(columns, control)?;
         let rows = columns.transpose_in_parallel(&kept, control)?;
         let sites = kept.iter().map(|&column| sites[column as usize]).collect();
-        let question = Self::merged(p, sites, groups, &rows, control);
+        let question = Self::merged(p, sites, (&groups.clients, &groups.allowance), &rows, control);
         let all: Vec<u32> = (0..question.rows.len() as u32).collect();
         Ok(Self { columns: question.rows.transpose_in_parallel(&all, control)?.into(), ..question })
     }
@@ -157,7 +184,7 @@ impl PartialCover {
     fn merged(
         p: usize,
         sites: Vec<u32>,
-        Groups { clients: members, allowance }: &Groups,
+        (members, allowance): (&Lists<u32>, &Allowance),
         rows: &BitRows,
         control: &Control,
     ) -> Self {
