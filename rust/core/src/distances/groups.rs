@@ -1,6 +1,5 @@
 //! The sites in any ball of a group, from those in each ball.
 
-use super::interface::Distances;
 use super::query::{Ball, Unions};
 use crate::base::bits::{BitRows, BitSet};
 use crate::base::control::{Control, Stopped};
@@ -8,12 +7,12 @@ use crate::base::control::{Control, Stopped};
 /// The rows of about this many pairs of a ball and a site are held at a time.
 const BATCH_PAIRS: usize = 1 << 28;
 
-/// [`Distances::unions`] from [`Distances::coverage`].
+/// The unions of the rows that `coverage` gives for some balls and sites.
 pub fn unions_by_rows(
-    distances: &(impl Distances + ?Sized),
     groups: &[Vec<Ball>],
     usable: &BitSet,
     control: &Control,
+    coverage: impl Fn(&[Ball], &[u32]) -> Result<BitRows, Stopped>,
 ) -> Result<Unions, Stopped> {
     let (sites, balls): (Vec<u32>, Vec<Ball>) = (usable.iter().collect(), groups.concat());
     let (mut rows, mut words) = (BitRows::new(sites.len()), vec![0; sites.len().div_ceil(64)]);
@@ -23,7 +22,7 @@ pub fn unions_by_rows(
         for at in next..next + group.len() {
             if at % size == 0 {
                 let balls = &balls[at..balls.len().min(at + size)];
-                batch = distances.coverage(balls, &sites, control)?;
+                batch = coverage(balls, &sites)?;
                 control.count(2 * batch.num_words());
             }
             batch.row(at % size).iter().for_each(|word| words[word.at as usize] |= word.bits);

@@ -105,7 +105,7 @@ pub trait Distances: Send + Sync {
         usable: &BitSet,
         control: &Control,
     ) -> Result<Unions, Stopped> {
-        unions_by_rows(self, groups, usable, control)
+        unions_by_rows(groups, usable, control, |balls, sites| self.coverage(balls, sites, control))
     }
 
     /// Each ball's usable sites, in any order, if they are many and lie scattered over the table, as

@@ -152,7 +152,9 @@ impl<K: Key> Distances for Graph<K> {
     ) -> Result<Unions, Stopped> {
         // With few sites, searches from those are fewer.
         match usable.count() < groups.len() / 8 {
-            true => unions_by_rows(self, groups, usable, control),
+            true => unions_by_rows(groups, usable, control, |balls, sites| {
+                self.coverage(balls, sites, control)
+            }),
             false => self.search_groups(groups, usable, control),
         }
     }
