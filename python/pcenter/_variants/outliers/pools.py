@@ -26,9 +26,9 @@ class PoolTuning:
     """Each epoch has this many times the effort of the last."""
     most_effort: float = 16
     """Effort stops growing here."""
-    heat: tuple[float, float] = (0.1, 0.002)
+    heat: tuple[float, float] = (0.3, 0.002)
     """The temperature, as a share of a center's part of the allowance."""
-    work: float = 2e5
+    work: float = 4e5
     """Steps of annealing in a round, for each center and unit of effort."""
     clients: tuple[float, float] = (80, 300)
     """The sample's size, for each center and unit of effort."""
