@@ -30,6 +30,8 @@ class PoolTuning:
     """The temperature, as a share of a center's part of the allowance."""
     work: float = 4e5
     """Steps of annealing in a round, for each center and unit of effort."""
+    haste: float = 4
+    """Until the radius is fair, a round's work is divided by this."""
     clients: tuple[float, float] = (80, 300)
     """The sample's size, for each center and unit of effort."""
     least_interest: float = 0.1
@@ -94,7 +96,8 @@ class PoolSearch:
         )
         start = np.flatnonzero(np.isin(question.sites(), self._centers))
         heat = _along(PoolTuning.heat, first), _along(PoolTuning.heat, last)
-        work = steps(PoolTuning.work * size * self._effort)
+        haste = 1 if self.is_fair else PoolTuning.haste
+        work = steps(PoolTuning.work * size * self._effort / haste)
         columns = question.cool(start, heat, work, int(rng.integers(2**63)), control)
         self._take(problem.with_spare_centers(question.sites()[columns], control))
 
