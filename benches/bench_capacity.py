@@ -90,7 +90,7 @@ def test_large_instances_get_a_plan_and_a_bound_in_time(benchmark, report, name)
     report(line(f"{name}, p = 50, 15% spare capacity", result))
     assert result.loads.sum() == demand.sum()
     assert result.loads.max() <= capacity
-    # The bound ignores capacities, which bind hard among the cities.
+    # Capacities bind hard among the cities.
     assert (
         0
         < result.lower_bound

@@ -18,6 +18,7 @@ from pcenter._runtime.run import Run
 from pcenter._variants.capacity.coarse import CoarseTuning
 from pcenter._variants.capacity.highs import MilpTuning, PlanMilp
 from pcenter._variants.capacity.incumbent import CapacityTuning
+from pcenter._variants.capacity.split import SplitTuning
 from pcenter._variants.capacity.subproblem import CapacitySubproblem, PlanTuning
 from pcenter._variants.capacity.variant import AskingTuning
 from tests.brute import random_matrix
@@ -149,7 +150,7 @@ def test_the_milp_is_right_on_either_side_of_the_optimum(monkeypatch, patterns):
         if (best := optimum(D, p, **given)) == math.inf:
             continue
         run, instance = Run(None, 1), pcenter.Instance.from_matrix(D)
-        problem = Problem(instance, p, run.control, Conditions.of(instance, given))
+        problem = Problem(instance, p, run.control, Conditions.of(instance, given, "solve"))
         for radius in {best, math.nextafter(best, 0)}:
             sites = problem.fixed, candidates(problem)
             reach = problem.capacities.reach(*sites, None, problem.free, radius, run.control)
@@ -172,6 +173,45 @@ def test_groups_and_pools_prove_nothing(monkeypatch):
     for seed in range(2000, 2080):
         D, p, given = random_case(seed)
         solve_and_check(D, D, p, given, threads=1)
+
+
+def test_split_demand_refutes_only_what_has_no_plan():
+    """With any groups and any first pool, and with prices that come from another radius."""
+    beyond_the_plain_cover = 0
+    for seed in range(9000, 9400):
+        D, p, given = random_case(seed)
+        if (best := optimum(D, p, **given)) == math.inf:
+            continue
+        plain = optimum(D, p, **given | {"capacity": [1e30] * D.shape[1]})
+        rng, run, instance = (
+            np.random.default_rng(seed),
+            Run(None, 1),
+            pcenter.Instance.from_matrix(D),
+        )
+        problem = Problem(instance, p, run.control, Conditions.of(instance, given, "solve"))
+        sites, groups = candidates(problem), rng.integers(1 + seed % D.shape[1], size=len(D))
+        seeds = sites[rng.random(len(sites)) < 0.5]
+        bound = _native.SplitBound(
+            problem.capacities, problem.fixed, sites, problem.free, groups, seeds, seed
+        )
+        for radius in (best / 2, best, math.nextafter(best, 0), best):
+            bound.restart(radius)
+            for _ in range(20):
+                bound.advance(run.control)
+            assert not (bound.is_refuted and radius == best), seed
+            beyond_the_plain_cover += bound.is_refuted and radius >= plain
+    assert beyond_the_plain_cover > 20
+
+
+def test_runs_that_begin_with_split_demand(monkeypatch):
+    tune(monkeypatch, AskingTuning, most_pairs=1, work_per_pair=1e6, split_after=0)
+    tune(monkeypatch, CapacityTuning, large_cluster=0)
+    tune(monkeypatch, SplitTuning, groups_per_center=2)
+    tune(monkeypatch, CoarseTuning, search=1)
+    monkeypatch.setattr(PrimalTuning, "heuristic_lead", 1e5)
+    for seed in range(2100, 2150):
+        D, p, given = random_case(seed)
+        solve_and_check(D, D, p, given, threads=1 + seed % 2)
 
 
 def kinds(rng):

@@ -25,7 +25,9 @@ mod _native {
         tables::{
             PairConflict, TableFault, table_columns, table_compress, table_number, table_rows,
         },
-        variants::capacity::{Capacities, KnapsackBound, PlanModel, PlanSearch, PlanTree, Reach},
+        variants::capacity::{
+            Capacities, KnapsackBound, PlanModel, PlanSearch, PlanTree, Reach, SplitBound,
+        },
         variants::cover::exchange::Exchange,
         variants::cover::master::Master,
         variants::cover::patches::Patches,

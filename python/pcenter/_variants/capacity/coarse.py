@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ..._base.types import Positions
 from ..._engine.schedule import ScheduleTuning
 from ..._model.loads import ANY_RADIUS, assigned_costs
 from ..._runtime.work import Work, steps
+from .cells import Cells
 from .incumbent import CapacityTuning, Incumbent
 
 
@@ -45,13 +45,13 @@ class CoarseTuning:
 class CoarseSearch:
     """Large groups let centers move far, and small ones then let the borders settle."""
 
-    def __init__(self, variant: Incumbent) -> None:
+    def __init__(self, variant: Incumbent, cells: Cells) -> None:
         self._variant, self._problem, self._run = variant, variant.problem, variant.run
         self._control, self._rng = variant.run.control, variant.rng
         self._turn = 0
         """Of the levels, which take turns."""
         self._stride = CoarseTuning.first_stride
-        self._cells: dict[int, tuple[Positions, Positions]] = {}
+        self._cells = cells
         self._floor = self._problem.radius(variant.centers, self._control)
         self._plain_radius = math.inf
 
@@ -87,13 +87,15 @@ class CoarseSearch:
         if pairs * (groups.max() + 1) / len(groups) > CapacityTuning.pairs_in_memory:
             return None
         reach = variant.capacities.reach(problem.fixed, pool, groups, problem.free, radius, control)
-        search = _native.PlanSearch(reach, centers, assignment, int(self._rng.integers(1 << 63)))
+        seeds = self._rng.integers(1 << 63, size=control.threads).tolist()
+        searches = [_native.PlanSearch(reach, centers, assignment, seed) for seed in seeds]
         cycles = 1 + self._turn // len(CoarseTuning.groups_per_center)
         work = CoarseTuning.search * CapacityTuning.pair_unit * reach.num_pairs
-        is_found = search.run(steps(cycles * min(work, CoarseTuning.longest_search)), control)
-        if is_found:
-            self._polish(search.centers(), search.assignment())
-        return is_found
+        work = steps(cycles * min(work, CoarseTuning.longest_search))
+        winner = _native.PlanSearch.race(searches, work, control)
+        if winner is not None:
+            self._polish(searches[winner].centers(), searches[winner].assignment())
+        return winner is not None
 
     def _try_plain_centers(self) -> bool:
         """Where capacities hardly bind, the plain cover's centers are the best start."""
@@ -120,24 +122,6 @@ class CoarseSearch:
             assignment = variant.capacities.shorten(assignment, sites, variant.radius, control)
             centers, assignment = variant.capacities.recenter(centers, assignment, control)
 
-    @cached_property
-    def _nearest_site(self) -> Positions:
-        """Each client's nearest usable site, or any if it reaches none."""
-        sites = self._problem.usable()
-        return sites[self._problem.native.nearest(sites, self._control)[0]]
-
-    def _cells_of(self, level: int) -> tuple[Positions, Positions]:
-        """Sites that are spread both over space and over the clients, and each client's nearest."""
-        if level not in self._cells:
-            problem, control = self._problem, self._control
-            count = CoarseTuning.groups_per_center[level] * problem.p // 2
-            sites = problem.fixed
-            if len(problem.usable()):
-                dense = np.unique(self._rng.choice(self._nearest_site, count))
-                sites = problem.native.farthest_first(dense, len(dense) + count, control)
-            self._cells[level] = sites, problem.native.nearest(sites, control)[0]
-        return self._cells[level]
-
     def _groups(self, level: int, assignment: Positions | None) -> Positions:
         """Clients that share a cell and a center. Crowded groups are split."""
         problem = self._problem
@@ -145,7 +129,8 @@ class CoarseSearch:
         most = 2 * num_clients // (CoarseTuning.groups_per_center[level] * problem.p)
         if most <= 2:
             return np.arange(num_clients, dtype=np.int64)
-        keys = self._cells_of(level)[1] * num_sites + (0 if assignment is None else assignment)
+        cells = self._cells.of(CoarseTuning.groups_per_center[level])[1]
+        keys = cells * num_sites + (0 if assignment is None else assignment)
         order = np.argsort(keys, kind="stable")
         rank = np.arange(num_clients) - np.searchsorted(keys[order], keys[order])
         groups = np.empty(num_clients, np.int64)
@@ -166,9 +151,9 @@ class CoarseSearch:
             costs = assigned_costs(problem, variant.assignment, self._control)
         parts = [
             centers,
-            rng.choice(self._cells_of(1)[0], count),
-            self._nearest_site[rng.choice(central, count)],
-            self._nearest_site[np.argsort(-costs)[: problem.free]],
+            rng.choice(self._cells.of(CoarseTuning.groups_per_center[1])[0], count),
+            self._cells.nearest_site[rng.choice(central, count)],
+            self._cells.nearest_site[np.argsort(-costs)[: problem.free]],
             rng.choice(variant.candidates, problem.free),
         ]
         return np.unique(np.concatenate(parts))

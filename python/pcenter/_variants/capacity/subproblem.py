@@ -17,6 +17,7 @@ from ..._runtime.run import Shape
 from ..._runtime.work import Work, steps
 from .highs import PlanMilp
 from .incumbent import CapacityTuning, Incumbent
+from .split import SplitSearch
 
 
 class PlanTuning:
@@ -212,16 +213,20 @@ class CapacitySubproblem:
 
 
 class LargeSubproblem:
-    """A `Subproblem` with too many pairs to list yet. It has the heuristic and the plain cover."""
+    """A `Subproblem` with too many pairs to list yet. It has the heuristic, and the bounds of
+    the plain cover and of split demand."""
 
     forecast = None
     may_refute = is_outdated = True
     can_branch = False
     proof_chance = 0.0
 
-    def __init__(self, variant: Incumbent, radius: float, improve: Callable[[], None]) -> None:
-        self._variant, self.radius, self._improve = variant, radius, improve
+    def __init__(
+        self, variant: Incumbent, radius: float, improve: Callable[[], None], split: SplitSearch
+    ) -> None:
+        self._variant, self.radius, self._improve, self._split = variant, radius, improve, split
         self.unit = PlanTuning.large_unit
+        self.least_bound_work = 0.0
 
     def search(self, work: float) -> Outcome:
         with self._variant.run.phase("improve"):
@@ -229,12 +234,14 @@ class LargeSubproblem:
         return Outcome.FOUND if self._variant.radius <= self.radius else Outcome.OPEN
 
     def bound(self, work: float) -> Outcome:
-        variant = self._variant
-        if variant.plain.value > variant.run.bound:
-            # Even where this radius is too large to refute, the bound may rise.
+        """Even where this radius is too large to refute, the bound may rise."""
+        variant, run = self._variant, self._variant.run
+        if variant.plain.value > run.bound:
             variant.refute_plainly(variant.plain.bound, work)
-            variant.run.update_bound(variant.plain.bound)
-        return Outcome.REFUTED if self.radius < variant.plain.bound else Outcome.OPEN
+            run.update_bound(variant.plain.bound)
+        with run.phase("relax"):
+            self._split.advance(max(work, self.least_bound_work), self.radius)
+        return Outcome.REFUTED if self.radius < run.bound else Outcome.OPEN
 
     prove = bound
 
@@ -242,7 +249,7 @@ class LargeSubproblem:
         return Outcome.REACHED
 
     def next_radius(self) -> float:
-        return max(self._variant.plain.bound, math.nextafter(self.radius, math.inf))
+        return max(self._variant.run.bound, math.nextafter(self.radius, math.inf))
 
     def proof(self, bound: float) -> None:
         return None

@@ -11,16 +11,23 @@ from ..._base.types import Positions
 from ..._engine import RadiusSearch, SavesNoTrees, Subproblem
 from ..._model.problem import Problem
 from ..._runtime.run import Run
+from .cells import Cells
 from .coarse import CoarseSearch
 from .incumbent import CapacityTuning, Incumbent
+from .split import SplitSearch
 from .subproblem import CapacitySubproblem, LargeSubproblem
 
 
 class AskingTuning:
     most_pairs: float = 1e6
-    """A question with more pairs has at first only the heuristic and the plain cover."""
+    """A question with more pairs has at first only the heuristic and the quick bounds."""
     work_per_pair: float = 5000
     """Its pairs are listed once the run has done so many steps for each."""
+    split_after: float = 3e8
+    """Steps after which large clusters get the split bound, even if their pairs can be listed."""
+    split_share: float = 1
+    """A turn of the split bound may take this share of the work so far, since it gains nothing
+    until its table is listed and its prices have settled."""
     initial_work: float = 1e9
     """Steps for the assignment to the sites of `initial`."""
     kept_questions: int = 4
@@ -36,7 +43,15 @@ class Capacitated(Incumbent, SavesNoTrees):
 
     @cached_property
     def _coarse_search(self) -> CoarseSearch:
-        return CoarseSearch(self)
+        return CoarseSearch(self, self._cells)
+
+    @cached_property
+    def _split_search(self) -> SplitSearch:
+        return SplitSearch(self, self._cells)
+
+    @cached_property
+    def _cells(self) -> Cells:
+        return Cells(self)
 
     def improve(self) -> None:
         self._coarse_search.step()
@@ -48,7 +63,7 @@ class Capacitated(Incumbent, SavesNoTrees):
         affordable = min(run.work / AskingTuning.work_per_pair, CapacityTuning.pairs_in_memory)
         most = max(AskingTuning.most_pairs, affordable)
         if problem.instance.shape[0] * len(sites) > most < self.count_pairs(sites, radius):
-            return LargeSubproblem(self, radius, self.improve)
+            return LargeSubproblem(self, radius, self.improve, self._split_search)
         reach = self.capacities.reach(
             problem.fixed, self.candidates, None, problem.free, radius, run.control
         )
@@ -61,7 +76,17 @@ class Capacitated(Incumbent, SavesNoTrees):
         self._keep(question)
         return question
 
-    relaxation = subproblem
+    def relaxation(self, radius: float) -> Subproblem:
+        """Large clusters lose little by splitting demand, and that bound is far quicker."""
+        is_slow = self.has_large_clusters and self.run.work > AskingTuning.split_after
+        if is_slow and not self._split_search.has_settled:
+            self.run.control.count(AskingTuning.ask_work)
+            question: Subproblem = LargeSubproblem(self, radius, self.improve, self._split_search)
+        else:
+            question = self.subproblem(radius)
+        if isinstance(question, LargeSubproblem) and not self._split_search.has_settled:
+            question.least_bound_work = AskingTuning.split_share * self.run.work
+        return question
 
     def _keep(self, newest: CapacitySubproblem) -> None:
         kept, others = [newest], [other for other in self._questions if other is not newest]

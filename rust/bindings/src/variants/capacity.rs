@@ -214,6 +214,17 @@ impl PlanSearch {
     fn run(&mut self, py: Python<'_>, work: u64, control: &Control) -> bool {
         py.detach(|| self.0.run(work, &control.0))
     }
+
+    #[staticmethod]
+    fn race(
+        py: Python<'_>,
+        mut searches: Vec<PyRefMut<'_, Self>>,
+        work: u64,
+        control: &Control,
+    ) -> Option<usize> {
+        let mut searches: Vec<_> = searches.iter_mut().map(|search| &mut search.0).collect();
+        py.detach(|| capacity::EjectionSearch::race(&mut searches, work, &control.0))
+    }
 }
 
 #[pyclass(module = "pcenter._native")]
@@ -244,6 +255,48 @@ impl KnapsackBound {
 
     fn ascend(&mut self, py: Python<'_>, work: u64, control: &Control) -> bool {
         py.detach(|| self.0.ascend(work, &control.0))
+    }
+}
+
+#[pyclass(module = "pcenter._native")]
+pub struct SplitBound {
+    inner: capacity::SplitBound,
+    problem: Py<Problem>,
+}
+
+#[pymethods]
+impl SplitBound {
+    #[new]
+    fn new(
+        capacities: &Capacities,
+        fixed: Positions<'_>,
+        others: Positions<'_>,
+        free: usize,
+        groups: Positions<'_>,
+        seeds: Positions<'_>,
+        seed: u64,
+    ) -> PyResult<Self> {
+        let (py, problem) = (fixed.py(), capacities.problem.get());
+        let (fixed, others) = (problem.sites(&fixed)?, problem.sites(&others)?);
+        let (groups, seeds) = (assignment(problem, &groups)?, problem.sites(&seeds)?);
+        let (sites, amounts) = (([&fixed[..], &others].concat(), fixed.len()), &capacities.inner);
+        let inner =
+            py.detach(|| capacity::SplitBound::new(amounts, sites, free, (&groups, &seeds), seed));
+        Ok(Self { inner, problem: capacities.problem.clone_ref(py) })
+    }
+
+    #[getter]
+    fn is_refuted(&self) -> bool {
+        self.inner.is_refuted()
+    }
+
+    fn restart(&mut self, radius: f64) {
+        self.inner.restart(radius);
+    }
+
+    fn advance(&mut self, py: Python<'_>, control: &Control) -> PyResult<Option<(f64, f64)>> {
+        let problem = &self.problem.get().inner;
+        py.detach(|| self.inner.advance(problem, &control.0)).map_err(stopped)
     }
 }
 

@@ -11,6 +11,7 @@ mod lagrangian;
 mod model;
 mod reach;
 mod search;
+mod split;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -21,4 +22,5 @@ pub use lagrangian::KnapsackBound;
 pub use model::{Model, Row};
 pub use reach::Reach;
 pub use search::EjectionSearch;
+pub use split::SplitBound;
 pub use tree::CapacityTree;

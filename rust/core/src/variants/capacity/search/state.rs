@@ -20,6 +20,8 @@ const CHAIN_CLUSTERS: usize = 6;
 const CHAIN_GROWTH: usize = 4;
 /// The steps for each pair between two checks of Hall's condition.
 const HALL_INTERVAL: usize = 20;
+/// The steps of searches that run side by side, between two looks at their results.
+const SLICE: u64 = 10_000_000;
 
 /// Weights are halved here, so that a value times a size fits in 63 bits.
 pub(super) const HEAVIEST: i64 = 1 << 28;
@@ -161,6 +163,21 @@ impl EjectionSearch {
             self.unchecked = self.unchecked.saturating_add(steps);
         }
         self.plan.waiting.is_empty()
+    }
+
+    /// Runs `searches` side by side for about `work` steps each, and tells which has found a plan.
+    pub fn race(searches: &mut [&mut Self], work: u64, control: &Control) -> Option<usize> {
+        let mut left = work;
+        loop {
+            let slice = left.min(SLICE);
+            let shared = (searches.len() - 1) * slice as usize;
+            let found = control.map(&mut *searches, shared, |search| search.run(slice, control));
+            let winner = found.iter().position(|&is_found| is_found);
+            left -= slice;
+            if winner.is_some() || left == 0 || searches[0].is_refuted || control.stopped() {
+                return winner;
+            }
+        }
     }
 
     fn advance(&mut self, control: &Control) {
