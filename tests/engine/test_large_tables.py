@@ -50,7 +50,7 @@ def test_the_start_picks_what_a_plain_loop_picks(kind, p):
 def test_patches_and_isolated_witnesses_keep_the_optimum(monkeypatch, kind):
     tune(monkeypatch, CoverTuning, large_table=0, slow_question=0, all_clients_after=0)
     tune(monkeypatch, IsolationTuning, most_pairs=40, sampled_sites=4)
-    tune(monkeypatch, PatchTuning, least_centers=1)
+    tune(monkeypatch, PatchTuning, least_centers=1, least_network_centers=1)
     tune(monkeypatch, LocalTuning, relocation_clients=np.inf)
     tune(monkeypatch, PrimalTuning, heuristic_lead=2e5)
     calls = set()

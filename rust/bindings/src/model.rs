@@ -178,8 +178,8 @@ impl Problem {
     }
 
     #[getter]
-    fn suits_patches(&self) -> bool {
-        self.inner.suits_patches()
+    fn is_spatial(&self) -> bool {
+        self.inner.is_spatial()
     }
 
     fn relocate<'py>(

@@ -9,18 +9,22 @@ from ..._runtime.run import Run
 
 class PatchTuning:
     least_centers: int = 100
-    """With fewer centers, one search over all of them does as well."""
+    """Among points, with fewer centers one search over all of them does as well."""
+    least_network_centers: int = 600
+    """Dominance leaves little of a network, so there one search does as well up to this many."""
     most_clients: float = 2000
     """With more clients to a center, the matrix of a patch is too slow to build."""
-    size: int = 50
+    size: int = 100
     """Centers in a patch, unless that is more than a quarter of them."""
-    spacing: float = 0.2
-    """Sites within this share of the radius from each other are near twins."""
-    near_sites: int = 4
+    spacing: float = 0.25
+    """Points within this share of the radius from each other are near twins."""
+    network_spacing: float = 0.05
+    """Nodes within this share of the radius from each other are near twins."""
+    near_sites: int = 10
     """Sites that a patch draws from close to each of its centers."""
-    first_passes: float = 100
+    first_passes: float = 40
     """Passes over a patch's matrix for each attempt to save a center, at first."""
-    growth: float = 1.3
+    growth: float = 1.15
     """The passes grow by this factor whenever a radius proves too ambitious."""
     first_stride: float = 0.16
     """The share of the radius by which it first aims below a farthest-first start."""
@@ -39,16 +43,19 @@ class PatchSearch:
         """The best radius as of its last step."""
         self._target = self._below(PatchTuning.first_stride if is_rough else PatchTuning.stride)
         self._passes, self._saved = PatchTuning.first_passes, 0.0
-        spacing = PatchTuning.spacing * self._target
+        share = PatchTuning.spacing if problem.native.suits_pools else PatchTuning.network_spacing
         self._patches = _native.Patches(
-            problem.native, master.best(), spacing, run.seed, run.control
+            problem.native, master.best(), share * self._target, run.seed, run.control
         )
 
     @staticmethod
     def suits(problem: Problem) -> bool:
-        p, num_clients = problem.free, problem.instance.shape[0]
-        is_sized = p >= PatchTuning.least_centers and num_clients <= PatchTuning.most_clients * p
-        return is_sized and problem.native.suits_patches
+        p, native = problem.free, problem.native
+        least = (
+            PatchTuning.least_centers if native.suits_pools else PatchTuning.least_network_centers
+        )
+        is_sized = p >= least and problem.instance.shape[0] <= PatchTuning.most_clients * p
+        return is_sized and native.is_spatial and not problem.conditions.is_multicover
 
     def _below(self, share: float) -> float:
         return max((1 - share) * self._master.radius, self._run.bound)

@@ -33,7 +33,7 @@ class Cover(Incumbent):
 
     def relaxation(self, radius: float) -> CoverSubproblem:
         # Without geometry to exploit, a second set of witnesses would only be listed in vain.
-        is_listed = self.isolated is not None and not self._problem.native.suits_patches
+        is_listed = self.isolated is not None and not self._problem.native.is_spatial
         if self.prover == "highs" or (is_listed and self._all_clients_after < math.inf):
             return self.subproblem(radius)
         witnesses = self._dual_witnesses

@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use crate::base::bits::Word;
+use crate::base::control::Control;
 
 /// Lists stored end to end, as the rows of a CSR matrix are.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -102,18 +103,39 @@ impl<T> Lists<T> {
 
 impl Lists<u32> {
     /// For each item below `width`, the lists that have it, ascending.
-    pub fn transpose(&self, width: usize) -> Self {
-        let mut starts = vec![0; width + 2];
-        self.items.iter().for_each(|&item| starts[item as usize + 2] += 1);
-        (2..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        let mut items = vec![0; self.items.len()];
-        for (list, members) in (0..).zip(self.iter()) {
-            for &item in members {
-                items[starts[item as usize + 1]] = list;
-                starts[item as usize + 1] += 1;
-            }
+    pub fn transpose(&self, width: usize, control: &Control) -> Self {
+        let mut starts = vec![0; width + 1];
+        self.items.iter().for_each(|&item| starts[item as usize + 1] += 1);
+        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        let (mut items, size) = (vec![0; self.items.len()], self.items.len());
+        // Each thread reads everything, and writes a range of its own: the writes take the time.
+        let (mut rest, mut first, mut ranges) = (&mut items[..], 0, Vec::new());
+        for left in (1..=control.threads().min(4)).rev() {
+            let end =
+                starts.partition_point(|&start| start <= starts[first] + rest.len() / left) - 1;
+            let (own, others) = rest.split_at_mut(starts[end] - starts[first]);
+            ranges.push((first..end, own));
+            (rest, first) = (others, end);
         }
-        starts.pop();
+        control.count(5 * size + width);
+        control.map(ranges, 5 * size, |(range, own)| {
+            let base = starts[range.start];
+            let mut next: Vec<usize> = starts[range.clone()].iter().map(|at| at - base).collect();
+            let mut kept = Vec::new();
+            for (list, members) in (0..).zip(self.iter()) {
+                // Always writing and only sometimes advancing avoids a branch that cannot be predicted.
+                kept.resize(kept.len().max(members.len()), 0);
+                let mut len = 0;
+                for &item in members {
+                    kept[len] = (item as usize).wrapping_sub(range.start);
+                    len += usize::from(kept[len] < range.len());
+                }
+                for &at in &kept[..len] {
+                    own[next[at]] = list;
+                    next[at] += 1;
+                }
+            }
+        });
         Self { starts, items }
     }
 

@@ -53,12 +53,11 @@ impl CoverMatrix {
 
     /// From the sites of each row, in any order. Also returns the site of each column.
     pub fn from_sites(sites: &Lists<u32>, num_sites: usize, control: &Control) -> (Self, Vec<u32>) {
-        let mut columns = sites.transpose(num_sites);
+        let mut columns = sites.transpose(num_sites, control);
         let is_used: Vec<bool> = columns.iter().map(|rows| !rows.is_empty()).collect();
         columns.retain(|site| is_used[site]);
-        control.count(10 * (columns.items().len() + num_sites));
         let used = (0..num_sites as u32).filter(|&site| is_used[site as usize]).collect();
-        (Self { rows: columns.transpose(sites.len()), columns, needs: Vec::new() }, used)
+        (Self { rows: columns.transpose(sites.len(), control), columns, needs: Vec::new() }, used)
     }
 
     /// The same with a need for each row, and perhaps one of its columns with a coefficient. No

@@ -449,8 +449,8 @@ impl Problem {
     }
 
     /// Whether centers far apart have little to do with each other, as in the plane or on streets.
-    pub fn suits_patches(&self) -> bool {
-        self.needs.is_none() && (self.distances.suits_pools() || self.distances.can_relocate())
+    pub fn is_spatial(&self) -> bool {
+        self.distances.suits_pools() || self.distances.can_relocate()
     }
 
     /// Whether [`Self::relocate`] does anything. The geometry knows nothing of weights or needs.
