@@ -28,10 +28,12 @@ class PatchTuning:
     """The passes grow by this factor whenever a radius proves too ambitious."""
     first_stride: float = 0.16
     """The share of the radius by which it first aims below a farthest-first start."""
-    stride: float = 0.004
+    stride: float = 0.008
     """The share by which it aims below what the spare centers alone should reach."""
-    patience: float = 3
-    """A radius is given up if it would take more than so many further rounds."""
+    least_patience: float = 3
+    """A radius is kept if it should take no more than so many further rounds."""
+    patience_share: float = 0.3
+    """In a long run, a radius may take this share of the work that is worth planning for."""
 
 
 class PatchSearch:
@@ -67,16 +69,19 @@ class PatchSearch:
             patches.centers, self._target = master.best(), self._below(PatchTuning.stride)
         self._target, before = max(self._target, self._run.bound), len(patches.centers)
         effort = min(PatchTuning.size, p // 4 + 1), self._passes, PatchTuning.near_sites
+        began = self._run.work
         unrepaired = patches.round(self._target, *effort, self._run.control)
         count = len(patches.centers)
-        self._saved = (self._saved + max(before - count, 0)) / 2
+        self._saved += (max(before - count, 0) - self._saved) / 3
+        affordable = PatchTuning.patience_share * self._run.horizon(2) / (self._run.work - began)
+        rounds = max(affordable, PatchTuning.least_patience)
         if count <= p:
             master.consider(problem.with_spare_centers(patches.centers, self._run.control))
         if master.radius <= self._target or (count < p and unrepaired < (p - count) / 4):
             # In the plane, the number of centers needed grows as the radius to the power -2.
             lower = self._target * (min(count, p) / p) ** 0.5
             self._target = (1 - PatchTuning.stride) * min(lower, master.radius)
-        elif not unrepaired and count - p > PatchTuning.patience * self._saved:
+        elif not unrepaired and count - p > rounds * self._saved:
             higher = self._target * (count / p) ** 0.25
             self._target = min(higher, (self._target + master.radius) / 2)
             self._passes *= PatchTuning.growth
