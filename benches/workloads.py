@@ -1,4 +1,4 @@
-"""Seeded instances of the kinds that users bring, and one run on one of them.
+"""Real and seeded instances of the kinds that users bring, and one run on one of them.
 
 `python -m benches.workloads NAME SEED TIME_LIMIT` prints a run's figures as JSON.
 """
@@ -12,6 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 import pcenter
+from benches import real
 from pcenter import Instance
 from tests.data import shared
 
@@ -82,14 +83,9 @@ def tied(rng, instance, p):
 
 
 WORKLOADS = {
-    "embeddings-50k": lambda rng: case(clusters(rng, 50_000, 128, np.float32), 100),
-    "embeddings-10k": lambda rng: case(clusters(rng, 10_000, 384, np.float32), 10),
-    "features-100k": lambda rng: case(clusters(rng, 100_000, 20), 5),
+    **{name: lambda _, make=make: make() for name, make in real.CASES.items()},
     "features-1M": lambda rng: case(clusters(rng, 1_000_000, 8), 3),
-    "features-5k": lambda rng: case(clusters(rng, 5000, 10), 10),
-    "cube-20k": lambda rng: case(points(rng, 20_000, 3), 20),
     "square-2k": lambda rng: case(points(rng, 2000, 2), 30),
-    "square-100k": lambda rng: case(points(rng, 100_000, 2), 20),
     "square-1M": lambda rng: case(points(rng, 1_000_000, 2), 1000),
     "random-matrix": lambda rng: case(Instance.from_matrix(rng.random((300, 300))), 10),
     "lattice": lambda _: case(Instance.from_points(list(np.ndindex(30, 30))), 20),
@@ -101,8 +97,6 @@ WORKLOADS = {
     "philadelphia-50": lambda _: case(roads("philadelphia"), 50),
     "philadelphia-200": lambda _: case(roads("philadelphia"), 200),
     "austin": lambda _: case(roads("austin"), 30),
-    "grid-90k-10": lambda rng: case(street_grid(rng, 300), 10),
-    "grid-1M-10": lambda rng: case(street_grid(rng, 1000), 10),
     "grid-1M-100": lambda rng: case(street_grid(rng, 1000), 100),
     "outliers-cities-1%": lambda _: case(us_cities(), 10, outliers=298),
     "outliers-cities-5%": lambda rng: covering(rng, us_cities(), 50, 0.05),
@@ -131,6 +125,7 @@ def measure(name, seed, time_limit):
         "radius": result.radius,
         "lower_bound": result.lower_bound,
         "gap": result.gap,
+        "history": [(step.seconds, step.radius, step.gap) for step in history],
         "bounded": min((step.seconds for step in history if step.gap < 1), default=None),
         "megabytes": peak / 1024,
     }

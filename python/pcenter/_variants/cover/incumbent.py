@@ -106,10 +106,9 @@ class Incumbent:
 
     @property
     def can_improve(self) -> bool:
-        if max(self._start_work, self._question_work) <= CoverTuning.slow_question:
-            return False
-        work = self._question_work or self._start_work
-        return self._local_search.has_moves(work) and self.radius < math.inf
+        local, work = self._local_search, self._question_work or self._start_work
+        is_slow = max(self._start_work, self._question_work) > CoverTuning.slow_question
+        return (local.has_patches or (is_slow and local.has_moves(work))) and self.radius < math.inf
 
     @cached_property
     def _local_search(self) -> LocalSearch:

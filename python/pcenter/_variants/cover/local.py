@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -37,6 +38,8 @@ class LocalTuning:
     """Passes of search over a pool's matrix."""
     most_witnesses: float = 80
     """With more witnesses than this to a center, the slack ones are dropped."""
+    patches_after: float = 2e10
+    """A small instance gets patches after so many steps, when one search over all has stalled."""
     kept_witnesses: float = 0.6
     """The share of `most_witnesses` that then stays."""
 
@@ -51,12 +54,18 @@ class LocalSearch:
         is_dense = clients >= LocalTuning.relocation_clients * p
         self._relocates = has_choice and is_dense and problem.native.can_relocate
         self._has_pools = has_choice and problem.native.suits_pools
-        self._has_patches = is_large and PatchSearch.suits(problem)
+        self._patches_after = 0 if is_large else LocalTuning.patches_after
+        if not PatchSearch.suits(problem):
+            self._patches_after = math.inf
         self._relocations = 0
         self._stride = LocalTuning.most_stride
         self._target = 0.0
         self.lp_sites = NO_SITES
         """Those that the last LP opened in part. They join the pools."""
+
+    @property
+    def has_patches(self) -> bool:
+        return self._run.work >= self._patches_after
 
     def has_moves(self, question_work: float) -> bool:
         """Whether it can beat whole questions that take so much work to build."""
@@ -64,7 +73,7 @@ class LocalSearch:
         # With all clients for witnesses, one question lasts, and no cover is found in vain.
         is_hard = LocalTuning.least_witnesses <= self._master.num_witnesses < clients
         is_slow = question_work > LocalTuning.pool_question * clients
-        return self._relocates or self._has_patches or (self._has_pools and is_hard and is_slow)
+        return self._relocates or (self._has_pools and is_hard and is_slow)
 
     @cached_property
     def _local(self) -> _native.Master:
@@ -74,13 +83,14 @@ class LocalSearch:
 
     @cached_property
     def _patches(self) -> PatchSearch:
-        return PatchSearch(self._problem, self._run, self._master, not self._relocations)
+        is_rough = not (self._relocations or self._patches_after)
+        return PatchSearch(self._problem, self._run, self._master, is_rough)
 
     def step(self) -> None:
         """One relocation or one round. The master hears of a better solution."""
         if self._relocates:
             self._relocate()
-        elif self._has_patches:
+        elif self.has_patches:
             self._patches.step()
         else:
             self._search()

@@ -15,7 +15,7 @@ class PatchTuning:
     most_clients: float = 2000
     """With more clients to a center, the matrix of a patch is too slow to build."""
     size: int = 100
-    """Centers in a patch, unless that is more than a quarter of them."""
+    """Centers in a patch, unless that is more than half of them."""
     spacing: float = 0.25
     """Points within this share of the radius from each other are near twins."""
     network_spacing: float = 0.05
@@ -45,6 +45,7 @@ class PatchSearch:
         """The best radius as of its last step."""
         self._target = self._below(PatchTuning.first_stride if is_rough else PatchTuning.stride)
         self._passes, self._saved = PatchTuning.first_passes, 0.0
+        self._rounds = 0
         share = PatchTuning.spacing if problem.native.suits_pools else PatchTuning.network_spacing
         self._patches = _native.Patches(
             problem.native, master.best(), share * self._target, run.seed, run.control
@@ -68,7 +69,10 @@ class PatchSearch:
         if master.radius < self._known and master.radius <= self._target:
             patches.centers, self._target = master.best(), self._below(PatchTuning.stride)
         self._target, before = max(self._target, self._run.bound), len(patches.centers)
-        effort = min(PatchTuning.size, p // 4 + 1), self._passes, PatchTuning.near_sites
+        self._rounds += 1
+        # Quarters keep two threads busy, and halves make the larger moves.
+        size = min(PatchTuning.size, p // (2 + self._rounds % 2 * 2) + 1)
+        effort = size, self._passes, PatchTuning.near_sites
         began = self._run.work
         unrepaired = patches.round(self._target, *effort, self._run.control)
         count = len(patches.centers)
