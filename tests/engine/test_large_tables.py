@@ -80,7 +80,7 @@ def test_patches_beat_their_start_and_leave_the_bound_alone(fixed):
     problem = Problem(instance, 200 + fixed, run.control, Conditions(fixed=np.arange(fixed)))
     master = _native.Master(problem.native, 200, NO_SITES, NO_SITES, 0, run.control)
     start = problem.radius(problem.with_spare_centers(NO_SITES, run.control), run.control)
-    search = PatchSearch(problem, run, master, is_rough=True)
+    search = PatchSearch(problem, run, master, start)
     for _ in range(15):
         search.step()
     assert len(master.best()) <= 200

@@ -57,7 +57,7 @@ class LocalSearch:
         self._patches_after = 0 if is_large else LocalTuning.patches_after
         if not PatchSearch.suits(problem):
             self._patches_after = math.inf
-        self._relocations = 0
+        self._relocations, self._start = 0, master.radius
         self._stride = LocalTuning.most_stride
         self._target = 0.0
         self.lp_sites = NO_SITES
@@ -83,8 +83,7 @@ class LocalSearch:
 
     @cached_property
     def _patches(self) -> PatchSearch:
-        is_rough = not (self._relocations or self._patches_after)
-        return PatchSearch(self._problem, self._run, self._master, is_rough)
+        return PatchSearch(self._problem, self._run, self._master, self._start)
 
     def step(self) -> None:
         """One relocation or one round. The master hears of a better solution."""

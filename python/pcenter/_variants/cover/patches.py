@@ -12,7 +12,7 @@ class PatchTuning:
     """Among points, with fewer centers one search over all of them does as well."""
     least_network_centers: int = 600
     """Dominance leaves little of a network, so there one search does as well up to this many."""
-    most_clients: float = 2000
+    most_clients: float = 1000
     """With more clients to a center, the matrix of a patch is too slow to build."""
     size: int = 100
     """Centers in a patch, unless that is more than half of them."""
@@ -39,11 +39,12 @@ class PatchTuning:
 class PatchSearch:
     """Its centers cover the clients within a target radius, and may be more than p."""
 
-    def __init__(self, problem: Problem, run: Run, master: _native.Master, is_rough: bool) -> None:
+    def __init__(self, problem: Problem, run: Run, master: _native.Master, start: float) -> None:
+        """`start` is the radius that the run began with."""
         self._problem, self._run, self._master = problem, run, master
         self._known = master.radius
         """The best radius as of its last step."""
-        self._target = self._below(PatchTuning.first_stride if is_rough else PatchTuning.stride)
+        self._target = min(self._below(PatchTuning.stride), (1 - PatchTuning.first_stride) * start)
         self._passes, self._saved = PatchTuning.first_passes, 0.0
         self._rounds = 0
         share = PatchTuning.spacing if problem.native.suits_pools else PatchTuning.network_spacing

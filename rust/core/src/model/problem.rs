@@ -26,6 +26,9 @@ const NEGLIGIBLE_GAIN: f64 = 1e-5;
 /// With fewer clients than this, dominance is cheap in any matrix.
 const FEWEST_SCATTERED: usize = 2000;
 
+/// Some clients, and the sites of each.
+pub type ListedRows = (Vec<u32>, Lists<u32>);
+
 /// What the methods solve.
 pub struct Problem {
     distances: Arc<dyn Distances>,
@@ -218,7 +221,7 @@ impl Problem {
         clients: &[u32],
         radius: f64,
         control: &Control,
-    ) -> Result<Option<(Vec<u32>, Lists<u32>)>, Stopped> {
+    ) -> Result<Option<ListedRows>, Stopped> {
         if clients.len() < FEWEST_SCATTERED {
             return Ok(None);
         }
