@@ -133,13 +133,13 @@ def test_any_start_gives_true_verdicts_on_either_side_of_the_optimum(base):
             if question.hopeless:
                 assert trial < radius
                 continue
-            (height, width, _), worth = question.shape, rng.choice([0, 0.01, 1, 1000])
+            (height, width, _), price = question.shape, rng.choice([0, 0.01, 1, 1000])
             prices = rng.random(height) * rng.choice([0.1, 1, 10])
-            lp = _native.PartialLagrangian(question, prices, rng.random(width), worth)
+            lp = _native.PartialLagrangian(question, prices, rng.random(width), price)
             lp.run(10**6, control)
             assert lp.proof() is None or trial < radius
             by_prices += lp.proof() is not None
-            tree = _native.PartialTree(question, worth, False, control)
+            tree = _native.PartialTree(question, price, False, control)
             cover = tree.prove(10**10, control)
             assert (cover is None) == tree.refuted == (trial < radius)
             if not tree.refuted:

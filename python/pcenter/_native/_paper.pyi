@@ -33,7 +33,7 @@ class Ranked:
 @final
 class Milp:
     def __new__(
-        cls, name: str, ranked: Ranked, p: int, worth: Floats, control: Control
+        cls, name: str, ranked: Ranked, p: int, costs: Floats, control: Control
     ) -> Milp: ...
     @property
     def num_variables(self) -> int: ...

@@ -105,15 +105,15 @@ impl Milp {
         name: &str,
         ranked: &Ranked,
         p: usize,
-        worth: PyReadonlyArray1<'_, f64>,
+        costs: PyReadonlyArray1<'_, f64>,
         control: &Control,
     ) -> PyResult<Self> {
-        let worth = worth.as_array().to_vec();
+        let costs = costs.as_array().to_vec();
         let known = formulations::ALL.iter().find(|known| known.0 == name);
-        let Some(&(_, formulation)) = known.filter(|_| worth.len() == ranked.0.levels.len()) else {
-            return Err(PyValueError::new_err("expected a formulation and each level's worth"));
+        let Some(&(_, formulation)) = known.filter(|_| costs.len() == ranked.0.levels.len()) else {
+            return Err(PyValueError::new_err("expected a formulation and each level's cost"));
         };
-        let build = || model::Model::new(formulation, ranked.0.clone(), p, worth, &control.0);
+        let build = || model::Model::new(formulation, ranked.0.clone(), p, costs, &control.0);
         Ok(Self { inner: py.detach(build).map_err(stopped)?, taken: HashSet::new() })
     }
 

@@ -60,7 +60,7 @@ class CellPrices:
         num_clients, num_sites = self._problem.instance.shape
         self._priced = np.zeros(num_clients)
         """Each client's price, as a share of the allowance's."""
-        self.fractions, self._worth = np.zeros(num_sites), 0.0
+        self.fractions, self._allowance_price = np.zeros(num_sites), 0.0
         self._rows = (
             CellPriceTuning.first_rows + CellPriceTuning.first_rows_per_center * self._problem.free
         )
@@ -116,7 +116,7 @@ class CellPrices:
         if self._is_grouped:
             cells.divide(self._rows)
         demands = cells.totals(shares)
-        even = tuning.even_allowances if self._worth else tuning.first_allowances
+        even = tuning.even_allowances if self._allowance_price else tuning.first_allowances
         quotas = level_for(demands, even) + tuning.headroom * cells.totals(self._priced)
         ahead = shares[cells.clients].cumsum() - shares[cells.clients]
         is_chosen = ahead < (demands.cumsum() - demands + quotas)[cells.cells]
@@ -137,21 +137,23 @@ class CellPrices:
     def _start(self, question: _native.PartialCover) -> _native.PartialLagrangian:
         sizes, clients = question.clients()
         rows = np.arange(len(sizes)).repeat(sizes)
-        prices = self._worth * np.bincount(rows, self._priced[clients], len(sizes))
+        prices = self._allowance_price * np.bincount(rows, self._priced[clients], len(sizes))
         fractions = self.fractions[question.sites()]
-        return _native.PartialLagrangian(question, prices.astype(float), fractions, self._worth)
+        return _native.PartialLagrangian(
+            question, prices.astype(float), fractions, self._allowance_price
+        )
 
     def _keep(self, question: _native.PartialCover, lp: _native.PartialLagrangian) -> None:
         shares, (sizes, clients) = self._witnesses.shares, question.clients()
         rows = np.arange(len(sizes)).repeat(sizes)
-        rates = lp.prices() / lp.worth / np.bincount(rows, shares[clients], len(sizes))
+        rates = lp.prices() / lp.allowance_price / np.bincount(rows, shares[clients], len(sizes))
         self._priced[:] = self.fractions[:] = 0
         self._priced[clients] = shares[clients] * rates[rows]
         self._priced[question.stranded()] = shares[question.stranded()]
         if self._is_grouped:
             # Finer cells will give other clients.
             self._priced = self._moved(self._priced, shares)
-        self.fractions[question.sites()], self._worth = lp.fractions(), lp.worth
+        self.fractions[question.sites()], self._allowance_price = lp.fractions(), lp.allowance_price
 
     def _moved(self, amounts: Floats, weights: Floats) -> Floats:
         """Each cell's `amounts`, shared among its clients in proportion to `weights`."""

@@ -35,7 +35,7 @@ class DualWitnesses:
         self._problem, self._run = witnesses.problem, witnesses.run
         num_clients, num_sites = self._problem.instance.shape
         self._prices, self._fractions = np.zeros(num_clients), np.zeros(num_sites)
-        self._worth = 0.0
+        self._allowance_price = 0.0
         self._order = witnesses.rng.permutation(num_clients)
         """Samples are the first of these. They stay, since their distances may be cached."""
         self._lives = np.zeros(num_clients, np.int8)
@@ -63,14 +63,17 @@ class DualWitnesses:
         rows = np.arange(len(sizes)).repeat(sizes)
         prices = np.bincount(rows, self._prices[clients], len(sizes)).astype(float)
         fractions = self._fractions[question.sites()]
-        return _native.PartialLagrangian(question, prices, fractions, self._worth)
+        return _native.PartialLagrangian(question, prices, fractions, self._allowance_price)
 
     def keep(self, question: _native.PartialCover, lp: _native.PartialLagrangian) -> None:
         sizes, clients = question.clients()
         rows, shares = np.arange(len(sizes)).repeat(sizes), self._shares[clients]
         self._prices[:] = self._fractions[:] = 0
         self._prices[clients] = lp.prices()[rows] * (shares / np.bincount(rows, shares)[rows])
-        self._fractions[question.sites()], self._worth = lp.fractions(), lp.worth
+        self._fractions[question.sites()], self._allowance_price = (
+            lp.fractions(),
+            lp.allowance_price,
+        )
         self._lives -= self._lives > 0
         self._lives[self._prices > 0] = self._lives[question.stranded()] = (
             PricedWitnessTuning.witness_lives
@@ -107,5 +110,5 @@ class DualWitnesses:
         lacks = 1 - native.fractional_cover(clients, sites, self._fractions[sites], radius, control)
         control.count(Work.sorted_client * len(clients))
         lacks[lacks < PricedWitnessTuning.least_lack] = 0
-        losses: Floats = lacks * np.minimum(self._worth * self._shares[clients], 1)
+        losses: Floats = lacks * np.minimum(self._allowance_price * self._shares[clients], 1)
         return losses

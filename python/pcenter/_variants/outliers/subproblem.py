@@ -149,8 +149,10 @@ class PartialSubproblem:
             return self._prove_by_highs()
         with run.phase("prove"):
             if self._tree is None:
-                worth = 1.0 if self._lp is None else self._lp.worth
-                self._tree = _native.PartialTree(question, worth, run.certify, run.control)
+                allowance_price = 1.0 if self._lp is None else self._lp.allowance_price
+                self._tree = _native.PartialTree(
+                    question, allowance_price, run.certify, run.control
+                )
             cover = branch(self._tree, self.radius, work, run)
         lp_solves, nodes, pivots = self._tree.take_effort(run.control)
         run.counters.update(lp_solves=lp_solves, nodes=nodes, pivots=pivots)

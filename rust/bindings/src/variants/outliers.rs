@@ -276,7 +276,7 @@ impl PartialLagrangian {
         question: Py<PartialCover>,
         prices: Floats<'_>,
         fractions: Floats<'_>,
-        worth: f32,
+        allowance_price: f32,
     ) -> PyResult<Self> {
         let narrow = |values, len| -> PyResult<Vec<f32>> {
             Ok(floats(values, len)?.into_iter().map(|x| (x as f32).clamp(0.0, 1e6)).collect())
@@ -284,7 +284,10 @@ impl PartialLagrangian {
         let asked = &question.get().0;
         let prices = narrow(&prices, asked.rows.len())?;
         let fractions = narrow(&fractions, asked.sites.len())?;
-        Ok(Self { inner: outliers::PartialAscent::new(asked, prices, fractions, worth), question })
+        Ok(Self {
+            inner: outliers::PartialAscent::new(asked, prices, fractions, allowance_price),
+            question,
+        })
     }
 
     #[pyo3(signature = (work, control, measures = false))]
@@ -293,7 +296,7 @@ impl PartialLagrangian {
     }
 
     #[getter]
-    fn worth(&self) -> f32 {
+    fn allowance_price(&self) -> f32 {
         self.inner.allowance_price
     }
 
@@ -338,14 +341,14 @@ impl PartialTree {
     fn new(
         py: Python<'_>,
         question: &PartialCover,
-        worth: f32,
+        allowance_price: f32,
         record: bool,
         control: &Control,
     ) -> PyResult<Self> {
         if question.0.hopeless || !question.fits_tree() {
             return Err(PyValueError::new_err("the question is hopeless, or too large"));
         }
-        let built = py.detach(|| outliers::tree(&question.0, worth, record, &control.0));
+        let built = py.detach(|| outliers::tree(&question.0, allowance_price, record, &control.0));
         let (tree, rate) = built.map_err(stopped)?;
         let (tree, effort) = (Arc::new(tree), Effort::default());
         Ok(Self { tree, effort, rate, refuted: false, cover: None, proof: None })

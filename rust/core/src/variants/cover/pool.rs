@@ -76,7 +76,9 @@ impl Pool {
         let unknown = clients.iter().filter(|client| !self.nearest_sites.contains_key(client));
         let unknown: Vec<u32> = unknown.copied().collect();
         let found = problem.nearest_sites(&unknown, control);
-        self.nearest_sites.extend(unknown.into_iter().zip(found));
+        if !control.stopped() {
+            self.nearest_sites.extend(unknown.into_iter().zip(found));
+        }
         let drawn = clients.iter().filter_map(|client| *self.nearest_sites.get(client)?);
         let mut sites: Vec<u32> = drawn.chain(self.history.iter().flatten().copied()).collect();
         sites.sort_unstable();

@@ -64,8 +64,15 @@ impl<const NORM: u8> Blocked<NORM> {
             let near = (0..).step_by(64 * CELL_WORDS).zip(estimates.chunks(64 * CELL_WORDS));
             let slots =
                 near.flat_map(|(first, x)| members(up_to(x, limit)).map(move |at| first + at));
-            trips
-                .push(slots.map(|slot| trip(client, slot as u32)).fold(Nearest::NONE, Nearest::or));
+            let mut nearest = Nearest::NONE;
+            for slot in slots {
+                nearest = nearest.or(trip(client, slot as u32));
+                // The slots ascend, so no further copy of the client's own point changes anything.
+                if nearest.is_tied && nearest.trip.distance == 0.0 {
+                    break;
+                }
+            }
+            trips.push(nearest);
         });
         control.count(block.work(clients.len()));
         trips

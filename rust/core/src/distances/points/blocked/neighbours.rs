@@ -58,7 +58,8 @@ impl<const NORM: u8> Blocked<NORM> {
 
     /// Sees to it that the balls are listed, unless they hold too many sites for that to pay.
     pub(super) fn list(&self, balls: &[Ball], control: &Control) -> Result<bool, Stopped> {
-        let unlisted = |ball: &&Ball| self.listed(**ball).is_none();
+        let unlisted =
+            |ball: &&Ball| self.shrunk(ball.radius).is_finite() && self.listed(**ball).is_none();
         let missing: Vec<Ball> = balls.iter().filter(unlisted).copied().collect();
         if missing.is_empty() {
             return Ok(true);
@@ -154,10 +155,11 @@ impl<const NORM: u8> Blocked<NORM> {
             return Ok(None);
         }
         let size = |&ball: &Ball| {
-            self.listed(ball).map(|list| list.up_to(self.shrunk(ball.radius)).count())
+            let count = |list: Arc<Neighbours>| list.up_to(self.shrunk(ball.radius)).count();
+            self.listed(ball).map_or(self.sites.len(), count)
         };
         let step = balls.len().div_ceil(BATCH).max(1);
-        let pairs = step * balls.iter().step_by(step).filter_map(size).sum::<usize>();
+        let pairs = step * balls.iter().step_by(step).map(size).sum::<usize>();
         if pairs < FEWEST_SCATTERED || pairs * SPARSITY > balls.len() * self.sites.len() {
             return Ok(None);
         }
