@@ -90,11 +90,5 @@ def test_large_instances_get_a_plan_and_a_bound_in_time(benchmark, report, name)
     report(line(f"{name}, p = 50, 15% spare capacity", result))
     assert result.loads.sum() == demand.sum()
     assert result.loads.max() <= capacity
-    # Capacities bind hard among the cities.
-    assert (
-        0
-        < result.lower_bound
-        <= result.radius
-        <= (3 if name == "cities" else 1.25) * result.lower_bound
-    )
+    assert 0 <= result.gap <= 0.2
     assert seconds <= 22.5

@@ -96,7 +96,7 @@ def test_pcb3038_records(report, p):
     assert result.radius <= SHORT_OF_THE_RECORD.get(p, best) + 0.00501
 
 
-WIDER_GAPS = {("pla85900", 1000): 0.1}
+WIDER_GAPS = {("pla85900", 1000): 0.08}
 
 
 @pytest.mark.parametrize(
