@@ -163,15 +163,13 @@ def test_no_mutation_crashes_the_checker_or_proves_a_falsehood(fuzz_scale):
 
 
 def test_the_checker_imports_no_solver_and_no_native_code():
-    allowed = {"_errors", "_files", "_types", "_instance", "_conditions"}
+    allowed = ("_base.errors", "_base.files", "_base.types", "_instance")
     package = Path(pcenter.__file__).parent
     for path in (package / "_certificate").rglob("*.py"):
         depth = len(path.relative_to(package).parts)
-        # Only `certify`, which checks nothing, names the type of the solver's problem.
-        known = allowed | {"_problem"} if path.name == "certificate.py" else allowed
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level == depth:
-                assert (node.module or node.names[0].name).partition(".")[0] in known
+                assert (node.module or node.names[0].name).startswith(allowed)
             elif isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0):
                 name = getattr(node, "module", node.names[0].name).partition(".")[0]
                 assert name == "numpy" or name in sys.stdlib_module_names

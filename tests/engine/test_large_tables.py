@@ -81,7 +81,9 @@ def test_patches_beat_their_start_and_leave_the_bound_alone(fixed):
     master = _native.Master(problem.native, 200, NO_SITES, NO_SITES, 0, run.control)
     start = problem.radius(problem.with_spare_centers(NO_SITES, run.control), run.control)
     search = PatchSearch(problem, run, master, start)
-    for _ in range(15):
+    # Its patience with a radius is a share of the work that it may plan for.
+    horizon = run.horizon(1)
+    while run.work < horizon and master.radius >= 0.9 * start:
         search.step()
     assert len(master.best()) <= 200
     assert problem.radius(master.best(), run.control) == master.radius < 0.9 * start
