@@ -42,7 +42,7 @@ def test_two_threads_are_faster(report, p):
     assert gain_of_a_second_thread(report, "u1817", tsplib("u1817"), p) > 1
 
 
-def test_two_threads_take_under_twice_as_long_on_a_million_points(report):
+def test_two_threads_take_about_as_long_on_a_million_points(report):
     """The aim is to be faster. Its trees are hardly more than their roots."""
     instance = pcenter.Instance.from_points(clustered(1_000_000))
-    assert gain_of_a_second_thread(report, "a million points", instance, 10) > 0.5
+    assert gain_of_a_second_thread(report, "a million points", instance, 10) > 0.85

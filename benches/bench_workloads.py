@@ -1,4 +1,4 @@
-"""Cities and tables of features, and time limits on all workloads."""
+"""Cities and tables of features, and time limits on the workloads that bench_real.py leaves."""
 
 import functools
 import json
@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import pcenter
+from benches import real
 from benches.tools import ROOT, timed
 from benches.workloads import WORKLOADS
 from tests.data import shared
@@ -59,7 +60,7 @@ def test_feature_tables_are_proven_or_within_two_percent(report, table, p):
     assert result.gap <= (0.02 if (table, p) in UNPROVEN else 0)
 
 
-@pytest.mark.parametrize("name", WORKLOADS)
+@pytest.mark.parametrize("name", [name for name in WORKLOADS if name not in real.CASES])
 def test_time_limits_hold_and_leave_a_bound(report, name):
     instance, p, options = WORKLOADS[name](np.random.default_rng(SEEDS[0]))
     for limit in (1, 5, 20):
